@@ -46,6 +46,16 @@ def inline(function: F) -> F:
     return _njit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
+def view(function: F) -> F:
+    """An `inline` that returns part of an array, which numba allows only after merging it into its caller."""
+    return _njit(function, _nrt=False, no_cpython_wrapper=True, inline="always")
+
+
+def vectorised(function: F) -> F:
+    """An `inline` loop whose arithmetic may be reordered. It must meet no infinity and no NaN."""
+    return _njit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True, fastmath=True)
+
+
 @contextmanager
 def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` once if any kernel is compiled, rather than read from the cache, inside the block."""

@@ -9,6 +9,9 @@ from planners.risk.trials import Candidate, Trial
 DOUBT = 0.005
 _RIVAL_RATES = (0.0, 0.3, 0.55, 0.75)  # as shares of the cap
 _LEAST_BATCH = 0.25  # of the days that a plan has already had
+_FORECAST_WORTH = 4  # times the training days
+_AIMS = (0.8, 0.7, 0.55, 0.4)  # as shares of the cap
+_BAD_LUCK = 2.5  # times the days that a confirmation takes on average
 
 Replayer = Callable[[Candidate, int, int], Trial]  # on so many selection days, from that one on
 
@@ -36,11 +39,20 @@ def is_confirmed(trial: Trial, cap: float) -> bool:
     return evidence(trial.failures, trial.days, cap) >= -math.log(DOUBT)
 
 
+def confirmable(cap: float, days: int) -> float:
+    """The highest failure rate to aim for, if so many days are to confirm the cap."""
+    needed = -_BAD_LUCK * math.log(DOUBT) / days
+    return cap * next((aim for aim in _AIMS if max(_log_ratios(aim * cap, 1, cap)) >= needed), _AIMS[-1])
+
+
 def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float) -> float:
     """A hopeful guess. It may use the training days, since it only decides whose turn it is."""
     failures, days = (selected.failures, selected.days) if selected else (0, 0)
     missing = -math.log(DOUBT) - evidence(failures, days, cap) + (0 if selected else 1)
     failures, days = failures + candidate.trial.failures, days + candidate.trial.days
+    if candidate.forecast is not None:
+        trust = _FORECAST_WORTH * candidate.trial.days
+        failures, days = failures + round(candidate.forecast * trust), days + trust
     rate = min(max(failures - 0.5 * math.sqrt(failures), 0.0) / days, cap)
     gain = max(_log_ratios(rate, 1, cap))  # per day
     return missing / gain if gain > 0 else math.inf

@@ -33,7 +33,7 @@ class Factor(NamedTuple):
 
 
 def solve(scenario: Scenario, request: Request) -> Solution:
-    return plan_with_margins(scenario, request, Method((*GUARDS, WIND), cautious, trims=True))
+    return plan_with_margins(scenario, request, Method((*GUARDS, WIND), cautious, trims=True, refines=True))
 
 
 def cautious(scenario: Scenario, plain: Problem, margins: Margins, goal: Goal) -> Problem:

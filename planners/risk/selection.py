@@ -93,7 +93,7 @@ def _select(candidates: list[Candidate], cap: float | None, days: _SelectionDays
     return min(tried, key=lambda c: c.trial.value), True
 
 
-def _undominated(points: list[Candidate]) -> list[Candidate]:
+def undominated(points: list[Candidate]) -> list[Candidate]:
     """From the cheapest to the safest."""
     front: list[Candidate] = []
     for point in sorted(points, key=lambda c: (c.trial.mean, c.trial.failure)):
@@ -104,10 +104,10 @@ def _undominated(points: list[Candidate]) -> list[Candidate]:
 
 def _frontier(candidates: list[Candidate], chosen: Candidate, days: _SelectionDays) -> list[Candidate]:
     """All points on the same selection days, so that they can be compared."""
-    plans = [c for c in _undominated(candidates) if c.plan != chosen.plan]
+    plans = [c for c in undominated(candidates) if c.plan != chosen.plan]
     if len(plans) > _MOST_POINTS:
         plans = [plans[round(place)] for place in np.linspace(0, len(plans) - 1, _MOST_POINTS)]
-    return _undominated([days.retried(c, candidates[0].trial.days) for c in (*plans, chosen)])
+    return undominated([days.retried(c, candidates[0].trial.days) for c in (*plans, chosen)])
 
 
 def _report(scenario: Scenario, goal: Goal, plan: Plan, budget: Budget) -> Trial:

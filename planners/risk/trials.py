@@ -15,7 +15,7 @@ from sim.ledger import CAUSES
 from sim.replay import Replay
 
 #: The first day of each set, far beyond the days that anyone stress-tests.
-TRAINING, SELECTION, REPORT = 10**9, 15 * 10**8, 2 * 10**9
+TRAINING, CALIBRATION, SELECTION, REPORT = 10**9, 125 * 10**7, 15 * 10**8, 2 * 10**9
 
 
 class Trial(NamedTuple):
@@ -35,6 +35,7 @@ class Candidate(NamedTuple):
     plan: Plan
     trial: Trial
     margins: Margins
+    forecast: float | None = None  # of its failure, from sampled days
 
 
 class Rehearsal:

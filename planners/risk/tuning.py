@@ -8,26 +8,41 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.interface import Budget, Request, Solution
+from planners.risk import refining
+from planners.risk.confirmation import confirmable
 from planners.risk.goal import Goal
 from planners.risk.margins import SHAPE, WIND, Margins, Steering
-from planners.risk.selection import conclude
+from planners.risk.selection import conclude, undominated
 from planners.risk.trials import TRAINING, Candidate, Rehearsal, Trial
 from planners.risk.trimming import riskiest, without_flights
 from planners.search import auto, diagnosis
-from planners.search.cooling import position
-from planners.search.general.problem import Problem, encode
+from planners.search.cooling import chain_count, position
+from planners.search.general.problem import Problem, encode, with_fleet
 from planners.search.optimise import optimise
 from planners.search.portfolio import compile_kernels
+from planners.search.tour import model as tour_model
 from scenarios.conditions import active_sources, with_conditions, without_source
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from sim.check import check
 
-#: Where each round of search ends, as a share of the budget. Short rounds find the margins, one long round
-#: makes the most of them, and polishing rounds correct them, since a better plan leans harder on its limits.
-_SCOUTING = (0.04, 0.07, 0.10, 0.13, 0.16, 0.19, 0.22)
-_MAIN = 0.5
-_SEARCH_ENDS = 0.78
+
+class Schedule(NamedTuple):
+    """Where the rounds of search end, as shares of the budget."""
+
+    scouting: tuple[float, ...]  # short rounds find the margins
+    main: float  # a long one makes the most of them
+    end: float  # the rest correct them, since a better plan leans harder on its limits
+
+
+_ON_PAPER = 0.04
+_CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
+#: A search on sampled days takes the place of the corrections, and of the long round too, unless the tour
+#: search runs that, which is far quicker at shaping long routes.
+_REFINED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87)
+_REFINED_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.55, 0.87)
+_LEAST_EFFORT = 60  # iterations per chain and customer in the whole budget, for sampled days to pay
+_RACE_DAYS = 16  # times the training days: what the selection can count on
 _CORRECTING_ROUNDS = 10, 50  # the fewest and the most
 _CORRECTING_EFFORT = 400  # iterations per customer that one of them can use
 _JITTER = 0.08  # on the margins of a correcting round, so that selection has a choice
@@ -36,6 +51,7 @@ _TRIM_SHARE = 0.004  # of the budget, for mending a plan after each
 _TRIMMABLE = 8  # the most failure, against the target
 
 _AIM = 0.7  # of the cap, so that a plan on target can be confirmed
+_LEAST_CAP = 1e-5
 _FRONTIER_CAP = 0.01  # how far the frontier reaches when there is no cap
 _EXPECTED_FAILURES = 40  # on the training days of a plan on target
 _FEWEST_DAYS = 200
@@ -46,6 +62,7 @@ class Method(NamedTuple):
     margins: tuple[str, ...]
     problem: Callable[[Scenario, Problem, Margins, Goal], Problem]
     trims: bool = False  # takes single flights out of a plan that is a little too risky
+    refines: bool = False  # goes on with a search on sampled days
 
 
 def plan_with_margins(scenario: Scenario, request: Request, method: Method) -> Solution:
@@ -67,28 +84,66 @@ class _Tuner:
         self.scenario, self.method, self.goal = scenario, method, goal
         self.plain = encode(scenario)
         diagnosis.refuse_if_hopeless(scenario, self.plain)
-        self.target = _AIM * (_FRONTIER_CAP if goal.cap is None else max(goal.cap, 1e-5))
+        self.target = _AIM * (_FRONTIER_CAP if goal.cap is None else max(goal.cap, _LEAST_CAP))
         self.steering = Steering(method.margins, self.target)
         self.windless = without_source(scenario, "wind") if "wind" in active_sources(scenario) else None
         self.candidates: list[Candidate] = []
         self.latest = request.start
         self.days = range(TRAINING, TRAINING + 1)
+        self.schedule = _CORRECTED
         compile_kernels(self.plain)
+        if method.refines:
+            refining.compile_kernels(scenario, self.plain)
         Rehearsal(scenario, Plan(), goal, request).on(self.days)
         self.budget = Budget(request)
 
     def run(self) -> None:
-        self._search_on_paper(_SCOUTING[0])
+        self._search_on_paper()
         unguarded = dict(self.steering.margins)
         self._try_latest(unguarded)
-        for until in _SCOUTING[1:]:
+        if self.method.refines and self._effort(1.0) >= _LEAST_EFFORT:
+            by_tours = tour_model.suits(self.plain) and tour_model.splits(self.plain)
+            self.schedule = _REFINED_TOURS if by_tours else _REFINED
+        for until in self.schedule.scouting:
             self._round(until, self.steering.margins)
         fixed = unguarded if self.goal.cap is None else None
-        self._round(_MAIN, fixed or self.steering.margins)
+        self._round(self.schedule.main, fixed or self.steering.margins)
+        if self.schedule is _CORRECTED or not self._refine(fixed or self.steering.margins):
+            self._correct(fixed)
+
+    def _effort(self, share: float) -> float:
+        """The iterations per chain and customer that so much of the budget gives, at the pace so far."""
+        iterations = self.budget.iterations / max(self._position(), 1e-9) * share
+        return iterations / chain_count(self.budget) / len(self.scenario.sites)
+
+    def _refine(self, margins: Margins) -> bool:
+        """False if no plan so far can be the start of a search on sampled days."""
+        budget, cap = self.budget, self.goal.cap
+        if budget.exhausted:
+            return True
+        plans = [c.plan for c in (self.candidates[-1], *undominated(self.candidates))]
+        room = 2 * max(len(plan.routes) for plan in plans) + 4  # every route takes memory for its days
+        plain = with_fleet(self.plain, np.minimum(self.plain.vehicles["count"], room))
+        target = 1.0 if cap is None else confirmable(max(cap, _LEAST_CAP), _RACE_DAYS * len(self.days))
+
+        def picture(varied: Margins) -> Problem:
+            return self.method.problem(self.scenario, plain, varied, self.goal)
+
+        brief = refining.brief_for(plain, picture, margins, self.goal, target)
+        refinery = refining.Refinery(self.scenario, brief, self.goal, budget, target, len(self.days))
+        if not refinery.take(plans):
+            return False
+        until = self.schedule.end if budget.request.iterations is None else 1.0
+        for plan, forecast in refinery.run(until, reshapes=self.schedule is _REFINED):
+            self._try(plan, margins, forecast)
+        return True
+
+    def _correct(self, fixed: Margins | None) -> None:
+        _, main, end = self.schedule
         rng = np.random.default_rng(self.budget.request.seed % 2**64)
-        effort = self.budget.iterations * (_SEARCH_ENDS / _MAIN - 1) / len(self.scenario.sites)
+        effort = self.budget.iterations * (end / main - 1) / len(self.scenario.sites)
         rounds = int(np.clip(effort / _CORRECTING_EFFORT, *_CORRECTING_ROUNDS))
-        for number, until in enumerate(np.linspace(_MAIN, _SEARCH_ENDS, rounds + 1)[1:].tolist()):
+        for number, until in enumerate(np.linspace(main, end, rounds + 1)[1:].tolist()):
             varied = {
                 name: m * rng.normal(1, _JITTER) for name, m in (fixed or self.steering.margins).items()
             }
@@ -104,15 +159,15 @@ class _Tuner:
             else max(0.0, until * budget.time_limit - budget.seconds),
             iterations=None
             if counted is None
-            else max(0, round(until / _SEARCH_ENDS * counted) - budget.iterations),
+            else max(0, round(until / self.schedule.end * counted) - budget.iterations),
             seed=budget.request.seed + 7919 * len(self.candidates),
             start=self.latest,
             progress=lambda *_: budget.advance(0, None),
         )
 
-    def _search_on_paper(self, until: float) -> None:
+    def _search_on_paper(self) -> None:
         """A feasible plan is needed before anything else, whatever share of the budget that takes."""
-        for end in (until, _SCOUTING[-1], _SEARCH_ENDS):
+        for end in (_ON_PAPER, self.schedule.scouting[-1], self.schedule.end):
             found = optimise(self.scenario, self.plain, self._request(end))
             self.budget.advance(found.iterations, None)
             self.latest = found.plan
@@ -145,18 +200,18 @@ class _Tuner:
         self.latest = found.plan
         margins = dict(margins)
         trial = self._try_latest(margins)
-        if self.method.trims and self.goal.cap is not None:
+        if self.method.trims and self.schedule is _CORRECTED and self.goal.cap is not None:
             self._trim(problem, Candidate(found.plan, trial, margins))
 
     def _trim(self, problem: Problem, candidate: Candidate) -> None:
         """While the plan would be the best if only it failed less, ground its riskiest flights' customers."""
         index, budget = self.scenario.sites.index, self.budget
         for _ in range(_TRIMS):
-            plan, trial, margins = candidate
+            plan, trial, margins, _ = candidate
             safe = (c.trial.value for c in self.candidates if c.trial.failure <= self.target)
             room = self.target - (trial.failure - trial.rates["battery"])
             promising = trial.value < min(safe, default=np.inf) and trial.failure < _TRIMMABLE * self.target
-            request = self._request(min(_SEARCH_ENDS, self._position() + _TRIM_SHARE))
+            request = self._request(min(self.schedule.end, self._position() + _TRIM_SHARE))
             if not (promising and 0 < room < trial.rates["battery"]) or request.is_spent:
                 return
             if not (flights := riskiest(trial.flight_failures, room / trial.rates["battery"])):
@@ -170,7 +225,7 @@ class _Tuner:
 
     def _position(self) -> float:
         """On the scale of `_request`, which spends all iterations on the search."""
-        return position(self.budget) * (1.0 if self.budget.request.iterations is None else _SEARCH_ENDS)
+        return position(self.budget) * (1.0 if self.budget.request.iterations is None else self.schedule.end)
 
     def _try_latest(self, margins: Margins) -> Trial:
         """Even a plan that misses its margins, or only just fails on paper, tells which way to steer."""
@@ -179,11 +234,11 @@ class _Tuner:
         self.steering.update(self._rates(plan, trial), len(self.days))
         return trial
 
-    def _try(self, plan: Plan, margins: Margins) -> Trial:
+    def _try(self, plan: Plan, margins: Margins, forecast: float | None = None) -> Trial:
         known = next((c.trial for c in self.candidates if c.plan == plan), None)
         trial = known or Rehearsal(self.scenario, plan, self.goal, self.budget.request).on(self.days)
         if known or check(self.scenario, plan).feasible:
-            self.candidates.append(Candidate(plan, trial, dict(margins)))
+            self.candidates.append(Candidate(plan, trial, dict(margins), forecast))
             within_cap = self.goal.cap is None or trial.failure <= self.goal.cap
             self.budget.advance(0, trial.value if within_cap else None)
         return trial

@@ -19,7 +19,7 @@ TRAVEL, FLIGHT, SERVICE, HANDLING = range(4)
     _SERVING, _ABSENT, _CANCELLED, _HEAVY, _LAUNCH, _RECOVERY, _ATTEMPTS, _HEALTH,
 ) = range(1, 23)  # fmt: skip
 MOST_FAILED_LAUNCHES = 50
-_LEAST_HEADWAY = 0.1  # the share of its air speed that a drone makes good in any wind
+LEAST_HEADWAY = 0.1  # the share of its air speed that a drone makes good in any wind
 
 
 class Figures(NamedTuple):
@@ -163,7 +163,7 @@ def _against_wind(way: Any, sky: Any) -> float:
     along = sky.wind_east * way.east + sky.wind_north * way.north
     across = sky.wind_east * way.north - sky.wind_north * way.east
     ground = along + math.sqrt(way.air_speed**2 - across**2) if abs(across) < way.air_speed else 0.0
-    return way.air_speed / max(ground, _LEAST_HEADWAY * way.air_speed)
+    return way.air_speed / max(ground, LEAST_HEADWAY * way.air_speed)
 
 
 @inline

@@ -51,9 +51,9 @@ class Chances:
         self._lanes = _lanes(atlas)
         xy, self._mapped = scenario.sites.xy, scenario.sites.xy is not None
         if xy is None:  # made-up places give each leg a heading, and the way back its opposite
-            self._points = [(float(key % 2**20), float(key >> 44)) for key in self._keys]
+            self.points = [(float(key % 2**20), float(key >> 44)) for key in self._keys]
         else:
-            self._points = to_plane(xy, xy[0], earth_radius(scenario.settings, scenario.sites)).tolist()
+            self.points = to_plane(xy, xy[0], earth_radius(scenario.settings, scenario.sites)).tolist()
 
     @classmethod
     def of(cls, atlas: Atlas) -> "Chances":
@@ -80,7 +80,7 @@ class Chances:
         )
 
     def _identify(self, way: Way) -> WayKey:
-        (x0, y0), (x1, y1) = self._points[way.origin], self._points[way.destination]
+        (x0, y0), (x1, y1) = self.points[way.origin], self.points[way.destination]
         length, cell = (
             math.hypot(x1 - x0, y1 - y0) or 1.0,
             2 * self.table.area_size if self._mapped else math.nan,

@@ -66,8 +66,8 @@ def _is_better(score: Record, best: Record) -> bool:
 
 
 @step
-def _settle(s: Search, memory: Memory, accepted: bool) -> None:
-    """Record the candidate if it is the best yet, then keep or undo it."""
+def settle(s: Search, memory: Memory, accepted: bool) -> bool:
+    """Record the candidate if it is the best yet, then keep or undo it. True if it is kept."""
     work, scores = s.work, memory.scores
     journal = s.lists[JOURNAL, : work.journaled]
     scores[CANDIDATE].fault = penalty(memory.base_prices, scores[CANDIDATE])
@@ -84,7 +84,7 @@ def _settle(s: Search, memory: Memory, accepted: bool) -> None:
     work.journaled = 0
     if not accepted:
         _copy(memory.current, memory.live, journal, s.rules)
-        return
+        return False
     _copy(memory.live, memory.current, journal, s.rules)
     scores[CURRENT] = scores[CANDIDATE]
     if best:
@@ -93,6 +93,7 @@ def _settle(s: Search, memory: Memory, accepted: bool) -> None:
         for at in changed:
             s.lists[IS_DIRTY, at] = 0
         work.dirty, scores[BEST] = 0, scores[CANDIDATE]
+    return True
 
 
 @inline
@@ -101,7 +102,7 @@ def _adapted(price: float, base: float, excess: float, rise: float) -> float:
 
 
 @inline
-def _adapt_prices(s: Search, memory: Memory) -> None:
+def adapt_prices(s: Search, memory: Memory) -> None:
     """Raise the price of each limit the current solution breaks, and lower the others."""
     prices, base, current = s.prices, memory.base_prices, memory.scores[CURRENT]
     before = penalty(prices, current)
@@ -142,5 +143,5 @@ def anneal(s: Search, memory: Memory, iterations: int, hottest: float, coldest: 
         threshold = scores[CURRENT].guided - temperature * math.log(1 - uniform(s.rng))
         recreate(s)
         assess(s, scores[CANDIDATE])
-        _settle(s, memory, scores[CANDIDATE].guided <= threshold or not iterations)
-        _adapt_prices(s, memory)
+        settle(s, memory, scores[CANDIDATE].guided <= threshold or not iterations)
+        adapt_prices(s, memory)

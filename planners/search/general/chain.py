@@ -28,6 +28,14 @@ class Chain:
 
     def restart(self, start: State, completes: bool = False, final: bool = False) -> None:
         """Go on from another solution, and forget the best. `final` leaves the times the plan will have."""
+        self._take(start, completes, final)
+        if completes:
+            self.run_strictly(0)
+        else:
+            self.run(0, 0.0, 0.0)
+        self._search.work["completes"] = False
+
+    def _take(self, start: State, completes: bool = False, final: bool = False) -> None:
         problem, live = self.problem, copy_of(start)
         work = np.zeros(1, layout.WORK)
         fill(work, completes=completes, keeps_early_times=not final)
@@ -49,11 +57,6 @@ class Chain:
         scores = np.zeros(3, layout.SCORE)
         scores["fault"] = np.inf
         self._memory = Memory(live, copy_of(live), copy_of(live), scores, problem.prices[0], self.pool)
-        if completes:
-            self.run_strictly(0)
-        else:
-            self.run(0, 0.0, 0.0)
-        work["completes"] = False
 
     def run_strictly(self, iterations: int) -> None:
         """Put keeping the limits before everything else."""

@@ -82,7 +82,7 @@ def _useful_delay(s: Search, route: Record) -> float:
     vehicle, start, end = s.vehicles[route.vehicle], s.nodes[route.first], s.nodes[route.last].done
     guard = vehicle.time_margin * route.end_spread
     wanted = math.inf if vehicle.per_time > 0 else end + guard - route.start - vehicle.shift
-    return min(wanted, min(end - start.tail, start.latest) - route.start - 2 * guard)
+    return min(wanted, min(end - start.tail, start.latest) - route.start - (2 - route.daring) * guard)
 
 
 @inline
@@ -153,6 +153,7 @@ def penalty(prices: Record, score: Record) -> float:
         + prices.overrange * score.overrange
         + prices.overdraw * score.overdraw
         + prices.shortfall * score.shortfall
+        + prices.overrisk * score.overrisk
     )
 
 
@@ -178,7 +179,7 @@ def _vehicles_owed(s: Search) -> float:
 @step
 def assess(s: Search, score: Record) -> None:
     """Fill in the score of the solution as it stands."""
-    score.overload = score.overtime = score.overrange = score.overdraw = 0.0
+    score.overload = score.overtime = score.overrange = score.overdraw = score.overrisk = 0.0
     score.broken = s.tally.missing
     cost, makespan, loss, guide = s.tally.skip_cost, 0.0, 0.0, 0.0
     for number in range(s.tally.routes_in_play):

@@ -119,7 +119,8 @@ SORTIE = record(
 
 ROUTE = record(
     f"{SOFT_LIMITS} start end deadline end_spread distance load load_distance"
-    " idle lateness loss flight_cost cost",
+    " idle lateness loss flight_cost cost"
+    " daring",  # how much later than a cautious search would it starts, in margins of its end
     "vehicle first last cursor launches recoveries swap_cursor charge_cursor broken",
     "used stale grouped offered",  # empty, and open to the next customer
 )
@@ -127,10 +128,13 @@ ROUTE = record(
 TALLY = record("skip_cost", "missing served depot_launches depot_landings routes_in_play")
 
 #: A solution's value. `guided` is what annealing compares: the objective, the `guide` and penalties.
-#: `fault` sums the broken limits at fixed prices.
-SCORE = record(f"{SOFT_LIMITS} shortfall makespan objective guide guided fault", "broken", "feasible")
+#: `fault` sums the broken limits at fixed prices. `overrisk` is the share of failed days beyond the target
+#: of a search on sampled days.
+SCORE = record(
+    f"{SOFT_LIMITS} shortfall overrisk makespan objective guide guided fault", "broken", "feasible"
+)
 
-PRICES = record(f"{SOFT_LIMITS} shortfall")
+PRICES = record(f"{SOFT_LIMITS} shortfall overrisk")
 
 #: A place between two tasks where a launch or recovery could go, with its half of the flight priced.
 SLOT = record(

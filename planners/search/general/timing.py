@@ -59,7 +59,7 @@ def _fly(s: Search, route: Record, sortie: Record, away: float) -> None:
 
 
 @inline
-def _next_recovery(s: Search, at: int) -> int:
+def next_recovery(s: Search, at: int) -> int:
     at = s.nodes[at].next
     while s.nodes[at].kind != RECOVER:
         at = s.nodes[at].next
@@ -71,13 +71,13 @@ def _stock_ready(s: Search, route: Record) -> float:
     """When the drone and the battery for the route's next launch are ready, first in, first out."""
     vehicle, ready = s.vehicles[route.vehicle], 0.0
     if vehicle.drones <= route.launches < vehicle.drones + route.recoveries:
-        route.swap_cursor = _next_recovery(s, route.swap_cursor)
+        route.swap_cursor = next_recovery(s, route.swap_cursor)
         ready = s.nodes[route.swap_cursor].done + vehicle.swap_time
     if route.launches >= vehicle.batteries:
         if vehicle.recharge_time == math.inf or route.launches >= vehicle.batteries + route.recoveries:
             route.broken += 1
         else:
-            route.charge_cursor = _next_recovery(s, route.charge_cursor)
+            route.charge_cursor = next_recovery(s, route.charge_cursor)
             ready = max(ready, s.nodes[route.charge_cursor].done + vehicle.recharge_time)
     return ready
 

@@ -7,9 +7,10 @@ from scipy.stats import binom
 
 from planners.interface import Request
 from planners.risk import buffered, robust
-from planners.risk.confirmation import DOUBT, evidence, race
+from planners.risk.confirmation import DOUBT, confirmable, evidence, race
 from planners.risk.goal import Goal
 from planners.risk.margins import Steering
+from planners.risk.refining import model_error
 from planners.risk.trials import Candidate, Trial
 from planners.risk.trimming import riskiest, without_flights
 from planners.search import auto
@@ -22,6 +23,7 @@ from scenarios.scenario import Scenario
 from scenarios.sites import Sites
 from sim.check import check
 from sim.replay import Replay
+from tests.enumeration import outlines
 from tests.random_scenarios import random_scenario
 
 
@@ -40,7 +42,7 @@ def gamble(endurance, **uncertainty):
         "drones": {"drone": {"speed": 1, "endurance": endurance}},
         "uncertainty": uncertainty,
     }
-    return Scenario.build(settings, Sites.of([(0, 0), (10, 0), (-10, 0)]))
+    return Scenario.build(settings, Sites.of([(0, 0), (10, 0), (-10, 0)], demand=[0, 1, 1]))
 
 
 @pytest.mark.parametrize("planner", [robust, buffered])
@@ -184,3 +186,46 @@ def test_trimming_keeps_the_order_of_the_tasks_that_are_left():
     trimmed = without_flights(plan, [0])
     assert trimmed.sorties == sorties[1:]
     assert trimmed.tasks() == [[(), (Task("launch", 0), SERVE), (Task("recover", 0),)]]
+
+
+@pytest.mark.parametrize(
+    ("conditions", "seed"), [("typical", 1), ("windy", 2), ("windy", 3), ("rush-hour", 4)]
+)
+def test_no_plan_that_is_clearly_within_the_cap_beats_it(conditions, seed):
+    """Every plan for four customers is replayed."""
+    settings = {
+        "vehicles": {"truck": {"count": 1, "speed": "30 km/h", "drone": "drone"}},
+        "drones": {"drone": {"speed": "50 km/h", "endurance": "16 min", "launch_time": "1 min"}},
+    }
+    sites = Sites.of(np.random.default_rng(seed).uniform(0, 8, (5, 2)))
+    scenario, _ = with_conditions(Scenario.build(settings, sites), conditions)
+
+    def outcome(plan):
+        run = Replay(scenario, plan).run(range(2000), seed=77)
+        return run.days["makespan"].mean(), run.failed.mean()
+
+    field = [outcome(plan) for plan in outlines(scenario) if check(scenario, plan).feasible]
+    safe = min(mean for mean, failed in field if failed <= 0.03)
+    assert min(field)[0] < 0.99 * safe
+    mean, failed = outcome(robust.solve(scenario, ask(max_failure=0.05)).plan)
+    assert failed <= 0.05 and mean <= 1.001 * safe
+
+
+def test_failures_that_sampled_days_cannot_see_are_still_kept_within_the_cap():
+    """The flight is safe for its battery, but one parcel in five is too heavy for the drone."""
+    scenario = gamble(35, travel_cv=0.2, overweight_chance=0.2).with_settings({"drones.drone.payload": 1.2})
+    solution = robust.solve(scenario, ask(max_failure=0.01))
+    assert solution.plan.sorties == () and solution.details["cap_confirmed"]
+
+
+@pytest.mark.parametrize(("seen", "factor"), [(99, 1), (114, 1), (84, 1), (314, 3), (34, 0.5)])
+def test_only_errors_beyond_chance_correct_the_forecast(seen, factor):
+    """99 are expected, give or take 10; the first 15 of a difference are put down to chance."""
+    assert model_error(seen, 99.0) == pytest.approx(factor)
+
+
+@pytest.mark.parametrize("days", [5000, 12_000, 35_000, 100_000])
+def test_the_aim_is_one_that_the_days_confirm(days):
+    aim = confirmable(0.01, days)
+    assert 0.004 <= aim <= confirmable(0.01, 2 * days) < 0.01
+    assert sum(coin_race([(aim, 100)], seed, days)[1] for seed in range(100)) >= 70

@@ -1,0 +1,179 @@
+"""Improving the best candidates on sampled days, with the compiled replay to set the target."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import cycle, pairwise
+
+import numpy as np
+
+from planners.interface import Budget
+from planners.risk.goal import MEASURES, Goal
+from planners.risk.margins import SHAPE, WIND, Margins
+from planners.risk.sampled.chain import Brief, SampledChain
+from planners.risk.sampled.days import Sampler
+from planners.risk.sampled.layout import BLOCK
+from planners.risk.sampled.prospector import Find, Pace, Prospector, is_sound, leader, undominated
+from planners.risk.trials import CALIBRATION, Rehearsal
+from planners.search.cooling import Cooling, chain_count, cool, position
+from planners.search.general.chain import Chain
+from planners.search.general.convert import empty_state, to_plan, to_state
+from planners.search.general.layout import State
+from planners.search.general.problem import Problem
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+
+_FAILURES = 15  # of a plan on target, on one set of days while exploring
+_DAYS = 2 * BLOCK, 16 * BLOCK  # the fewest and the most in such a set
+_FINER = 4  # times as many days while polishing, and in each of the audits
+_AUDITS = 8
+_VARIANTS = 16
+_LEAST_MARGIN = 1.5  # of a variant, before it is scaled
+_RISK_PRICE = 0.3  # of the whole target, in typical moves, to begin with
+_RISKY = 0.2  # beyond this target, a plan could be on it and yet fail on paper
+
+# Temperatures and effort are as in `search.portfolio`.
+_HOT = 0.9, 0.5  # in turns
+_MILD = Cooling(0.1, 0.025)
+_POLISH = Cooling(0.05, 0.01)
+_EFFORT_TO_MELT = 1500
+_CYCLE_EFFORT_PER_CUSTOMER = 22
+_MOST_CYCLES = 8
+_STAGES = 0.1, 0.88  # shares of the time at which the first polish ends and the last begins
+_EXPLORING = 0.65  # of a cycle
+_EASE = 0.4  # the share of the price of risk that is charged while exploring
+_STEERING = 0.15
+_SPELL = 500  # iterations on one set of days while exploring, at least
+_POINTS = 0.3, 0.55, 0.75, 0.88, 1.0, 1.1  # shares of the target for which the best find is returned
+
+
+def compile_kernels(scenario: Scenario, plain: Problem) -> None:
+    rng, brief = np.random.default_rng(0), Brief(plain, plain, plain.vehicles[None], 0.0, True)
+    SampledChain(brief, BLOCK, 0, 0).meet(
+        empty_state(plain), Sampler(scenario, BLOCK, rng).deal(rng, BLOCK, 0)
+    )
+
+
+def brief_for(
+    plain: Problem, picture: Callable[[Margins], Problem], margins: Margins, goal: Goal, target: float
+) -> Brief:
+    """`picture` gives the closed-form problem under some margins. The variants are mostly bolder."""
+    keeps_limits = target > _RISKY
+    if keeps_limits:
+        margins = dict.fromkeys(margins, 0.0) | {"load": margins["load"]}
+    guide, rng = picture(margins), np.random.default_rng(0)
+
+    def varied() -> Margins:
+        return {
+            **margins,
+            "battery": max(margins["battery"], _LEAST_MARGIN) * rng.uniform(0.55, 1.15),
+            WIND: max(margins[WIND], _LEAST_MARGIN) * rng.uniform(0.7, 1.1),
+            "time": 0.85 * margins["time"],
+            SHAPE: rng.uniform(-1, 1),
+        }
+
+    others = [] if keeps_limits else [picture(varied()) for _ in range(_VARIANTS)]
+    variants = np.stack([problem.vehicles for problem in others or [guide]])
+    variants["range"] = guide.vehicles["range"]
+    prices = guide.prices.copy()
+    prices["overrisk"] = _RISK_PRICE * guide.rules["scale"] / target if target < 1 else 0.0
+    return Brief(plain, guide._replace(prices=prices), variants, MEASURES[goal.measure], keeps_limits)
+
+
+def model_error(seen: int, expected: float) -> float:
+    """The factor by which failures exceed the forecast, as far as chance does not explain them."""
+    beyond_chance = max(0.0, abs(seen - expected) - 1.5 * math.sqrt(expected + 1))
+    return 1 + math.copysign(beyond_chance, seen - expected) / (expected + 1)
+
+
+class Refinery:
+    """A `target` of 1 stands for no cap."""
+
+    def __init__(
+        self, scenario: Scenario, brief: Brief, goal: Goal, budget: Budget, target: float, replay_days: int
+    ) -> None:
+        self.scenario, self.brief, self.goal, self.budget = scenario, brief, goal, budget
+        seed, self._aim = budget.request.seed, target
+        days = int(np.clip(2 ** math.ceil(math.log2(_FAILURES / target)), *_DAYS))
+        spell = max(_SPELL, 2 * len(brief.guide.sites))
+        self._coarse = Pace(
+            days, spell, thrift=0.5, steering=0.0, price_share=_EASE
+        )  # hot solutions would mislead the price
+        self._fine = Pace(_FINER * days, 2 * spell, thrift=0.1, steering=_STEERING)
+        rng = np.random.default_rng(seed % 2**64)
+        sampler = Sampler(scenario, self._fine.days, rng)
+        audits = [sampler.deal(rng, sampler.count, 0.0) for _ in range(_AUDITS)]
+        self._chains = [Prospector(brief, sampler, audits, seed, n) for n in range(chain_count(budget))]
+        self._replayed, self._seen, self._expected, self._error = 0, 0, 0.0, 1.0
+        self._replay_days = replay_days
+        self._starts: list[State] = []
+
+    def take(self, plans: Sequence[Plan]) -> bool:
+        """The search goes on from the first of these that it can. False if there is none."""
+        timer = Chain(self.brief.guide, 0)
+        for plan in plans:
+            timer.restart(to_state(self.scenario, self.brief.guide, plan))
+            if is_sound(timer.best_score, self.brief.keeps_limits):
+                self._starts.append(timer.best)
+                self._chains[0].audit(timer.best)
+        return bool(self._starts)
+
+    def run(self, until: float, reshapes: bool) -> list[tuple[Plan, float]]:
+        """Search up to that share of the budget. Returns plans with their risks, the safest first.
+
+        Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built.
+        """
+        budget, size = self.budget, len(self.brief.guide.sites)
+        self._confer()
+        begin, before = position(budget), budget.iterations
+        settled, explored = (begin + share * (until - begin) for share in _STAGES)
+        self._anneal(self._starts[0], self._fine, settled, _POLISH)
+        pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)
+        effort = pace * (explored - settled) / len(self._chains) / size
+        heat = min(1.0, effort / _EFFORT_TO_MELT)
+        if reshapes and heat * min(_HOT) > _MILD.hot:
+            cycles = min(max(round(effort / (_CYCLE_EFFORT_PER_CUSTOMER * size)), 1), _MOST_CYCLES)
+            ends = np.linspace(settled, explored, cycles + 1).tolist()
+            for (first, last), hot in zip(pairwise(ends), cycle(_HOT), strict=False):
+                cooled = first + _EXPLORING * (last - first)
+                self._anneal(self._confer().state, self._coarse, cooled, Cooling(heat * hot, _MILD.hot))
+                self._anneal(None, self._fine, last, _MILD)
+        else:
+            self._anneal(self._confer().state, self._fine, explored, _MILD)
+        self._anneal(self._confer().state, self._fine, until, _POLISH)
+        finds = self._finds()
+        chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
+        return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+
+    def _anneal(self, start: State | None, pace: Pace, until: float, cooling: Cooling) -> None:
+        """From one solution, or each chain from where it is."""
+        if self.budget.exhausted:
+            return
+        for chain in self._chains:
+            chain.restart(start, pace)
+        cool(self._chains, self.budget, until, cooling)
+        for chain in self._chains:
+            chain.take_stock()
+
+    @property
+    def _target(self) -> float:
+        return self._aim / self._error if self._aim < 1 else 1.0
+
+    def _finds(self) -> list[Find]:
+        return undominated([find for chain in self._chains for find in chain.finds])
+
+    def _plan(self, find: Find) -> Plan:
+        return to_plan(self.scenario, self.brief.guide, find.state)
+
+    def _confer(self) -> Find:
+        """Share the finds, and correct the target by how the best of them does in the simulator."""
+        finds, replay_days = self._finds(), self._replay_days
+        best = leader(finds, self._target)
+        if self._aim < 1 and best.risk < 5 * self._target:
+            first, self._replayed = CALIBRATION + self._replayed, self._replayed + replay_days
+            rehearsal = Rehearsal(self.scenario, self._plan(best), self.goal, self.budget.request)
+            self._seen += rehearsal.on(range(first, first + replay_days)).failures
+            self._expected += best.risk * replay_days
+            self._error = min(max(model_error(self._seen, self._expected), 0.2), 10.0)
+        for chain in self._chains:
+            chain.finds, chain.target = finds, self._target
+        return best

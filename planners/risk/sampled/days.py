@@ -1,0 +1,147 @@
+"""Drawing the days of a search from the simulator's own distributions."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri
+
+from planners.risk.sampled import layout
+from planners.risk.sampled.layout import BLOCK, Days
+from planners.search.general.layout import Array, fill
+from scenarios.jit import hot
+from scenarios.scenario import Scenario
+from scenarios.schema.uncertainty import Uncertainty
+from sim.chance import draws
+from sim.chance.dice import derive, factor, lognormal_sigma, uniform
+from sim.chance.odds import Chances, Rush
+from sim.chance.signals import enter, reset
+from sim.records import Rows, records
+from sim.ways import Atlas
+
+_OVERSAMPLING = 16  # draws behind each value of a pool
+_SIGNAL_DRAWS = 2048  # a long queue makes each of them slow
+_GALE_SHARE = 0.4  # of the days
+_GALE = 2.4  # deviations by which the windy days are shifted
+_AREA_CELL = 1.5  # times `area_size`: legs in one cell share a factor, where the simulator blends them
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@hot
+def _draw_factors(odds: draws.Odds, noise: int, key: int, values: Array) -> None:
+    for number in range(len(values)):
+        values[number] = factor(derive(key, number), 1, odds.noises[noise], odds.samples)
+
+
+@hot
+def _draw_signal_waits(lanes: Rows, key: int, values: Array) -> None:
+    for number in range(len(values)):
+        lane = int(uniform(key, number) * len(lanes))
+        reset(lanes[lane], derive(derive(key, 1), number))
+        values[number] = enter(lanes, lane, 0.0)
+
+
+def _lognormal(cv: float, normals: Array) -> Array:
+    sigma = lognormal_sigma(cv)
+    return np.exp(sigma * (normals - sigma / 2))
+
+
+def _quantiles(values: Array, count: int) -> Array:
+    return np.sort(values).reshape(count, -1).mean(axis=1)
+
+
+class Sampler:
+    """Holds evenly spaced quantiles of every noise, and deals them in a new order for each set of days."""
+
+    def __init__(self, scenario: Scenario, count: int, rng: np.random.Generator) -> None:
+        chances = Chances.of(Atlas.of(scenario))
+        self._table = table = chances.table
+        self.count, self._rng, self._odds = count, rng, chances.odds(())
+        self._shares = (np.arange(count) + 0.5) / count
+        self._figures = np.zeros(1, layout.FIGURES)
+        self._pools = np.zeros((layout.POOL_ROWS, count), np.float32)
+        self._fill_roads(chances.room(self._odds).lanes)
+        self._fill_tasks()
+        points = np.array(chances.points)
+        self._places = np.zeros(len(points), layout.PLACE)
+        cells = points / (_AREA_CELL * table.area_size)
+        fill(self._places, east=points[:, 0], north=points[:, 1], column=cells[:, 0], row=cells[:, 1])
+        self._rush_hours = records(Rush, chances.rush_hours)
+        fill(self._figures, windy=table.wind_speed > 0, grounds=table.grounding_chance > 0)
+        fill(self._figures, mapped=scenario.sites.xy is not None)
+
+    def _factors(self, noise: int) -> Array:
+        values = np.zeros(_OVERSAMPLING * self.count)
+        _draw_factors(self._odds, noise, int(self._rng.integers(2**62)), values)
+        return values
+
+    def _happens(self, chance: float) -> Array:
+        return self._rng.random(_OVERSAMPLING * self.count) < chance
+
+    def _fill_roads(self, lanes: Rows) -> None:
+        table, pools, count = self._table, self._pools, self.count
+        detours = np.where(self._happens(table.closure_chance), table.closure_detour, 1.0)
+        pools[layout.TRAVEL] = _quantiles(self._factors(draws.TRAVEL) * detours, count)
+        pools[layout.AREA] = _lognormal(table.area_cv, ndtri(self._shares))
+        rate = table.incident_rate + table.breakdown_rate
+        means = np.where(
+            self._happens(table.incident_rate / (rate or 1)), table.incident_delay, table.repair_time
+        )
+        pools[layout.HOLD_UP] = _quantiles(self._rng.exponential(means), count)
+        pools[layout.HOLD_UP_MARK] = -np.log(self._shares)
+        waits = np.zeros(min(count, _SIGNAL_DRAWS))
+        if len(lanes):
+            _draw_signal_waits(lanes, int(self._rng.integers(2**62)), waits)
+        pools[layout.SIGNAL] = (
+            np.repeat(np.sort(waits / waits.mean()), count // len(waits)) if waits.any() else 1.0
+        )
+        detour = 1 + table.closure_chance * (table.closure_detour - 1)
+        fill(self._figures, hold_up_rate=rate, signal_wait=waits.mean() or 1.0, detour=detour)
+
+    def _fill_tasks(self) -> None:
+        table, pools, count = self._table, self._pools, self.count
+        pools[layout.FLIGHT] = _quantiles(self._factors(draws.FLIGHT), count)
+        pools[layout.SERVICE] = _quantiles(
+            self._factors(draws.SERVICE) * ~self._happens(table.cancel_chance), count
+        )
+        pools[layout.RECOVERY] = pools[layout.LAUNCH] = _quantiles(self._factors(draws.HANDLING), count)
+        if table.launch_failure_chance:
+            pools[layout.RETRIES] = np.floor(np.log(self._shares) / math.log(table.launch_failure_chance))
+            fill(self._figures, retry_time=table.launch_retry_time)
+        health = table.battery_health * _lognormal(table.battery_cv, ndtri(self._shares))
+        pools[layout.WEAR] = np.maximum(0.0, 1 - health)
+        fill(self._figures, wears=pools[layout.WEAR].any())
+
+    def deal(self, rng: np.random.Generator, count: int, blur: float) -> Days:
+        """New days: a power of two, from one block up to as many as there are quantiles."""
+        pools = rng.permuted(self._pools.reshape(layout.POOL_ROWS, count, -1).mean(axis=2), axis=1)
+        pools[layout.LAUNCH] *= 1 + pools[layout.RETRIES]
+        figures = self._figures.copy()
+        fill(figures, count=count, blur=blur)
+        sky = np.concatenate([_sky(self._table, rng) for _ in range(count // BLOCK)], axis=1)
+        return Days(figures[0], sky, np.hstack([pools, pools[:, :BLOCK]]), self._places, self._rush_hours)
+
+
+def _spread(rng: np.random.Generator, count: int) -> Array:
+    """One share from each of so many equal strata."""
+    return np.maximum((np.arange(count) + rng.random(count)) / count, 1e-12)
+
+
+def _sky(table: Uncertainty, rng: np.random.Generator) -> Array:
+    """Each block covers the weather evenly, so that it can judge a plan by itself."""
+    sky = np.zeros((layout.SKY_ROWS, BLOCK), np.float32)
+    gales = int(_GALE_SHARE * BLOCK) if table.wind_speed and table.wind_cv else 0
+    normals = np.concatenate([ndtri(_spread(rng, BLOCK - gales)), _GALE + ndtri(_spread(rng, gales))])
+    weights = 1 / (1 + gales / BLOCK * np.expm1(_GALE * (normals - _GALE / 2)))
+    sky[layout.WEIGHT] = weights / weights.mean()
+    bearing = 2 * np.pi * (rng.random() + _GOLDEN * np.arange(BLOCK))
+    if table.wind_direction is not None:
+        bearing[:] = math.radians(table.wind_direction)
+    wind = table.wind_speed * _lognormal(table.wind_cv, normals)
+    sky[layout.WIND_EAST], sky[layout.WIND_NORTH] = -wind * np.sin(bearing), -wind * np.cos(bearing)
+    sky[layout.TRAFFIC] = table.congestion * _lognormal(
+        table.day_cv, ndtri(rng.permutation(_spread(rng, BLOCK)))
+    )
+    sky[layout.GROUNDED_FROM] = table.grounding_within * rng.permutation(_spread(rng, BLOCK))
+    grounded = rng.permutation(_spread(rng, BLOCK)) < table.grounding_chance
+    sky[layout.GROUNDED_UNTIL] = sky[layout.GROUNDED_FROM] + table.grounding_time * grounded
+    return sky

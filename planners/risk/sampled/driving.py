@@ -1,0 +1,157 @@
+"""Playing the changed routes on a block of days."""
+
+import math
+
+from planners.risk.sampled import rows
+from planners.risk.sampled.block import against_wind, hold_to, leg_key, luck, outcome, sky
+from planners.risk.sampled.flying import launch, recover, wait_for_weather
+from planners.risk.sampled.layout import (
+    AREA,
+    COST,
+    END,
+    FLIGHT,
+    HOLD_UP,
+    HOLD_UP_MARK,
+    LOSS,
+    SERVICE,
+    SIGNAL,
+    STRAIN,
+    TRAFFIC,
+    TRAVEL,
+    Table,
+)
+from planners.risk.sampled.windows import meet_window
+from planners.search.general.layout import LAUNCH, NONE, RECOVER, SERVE, Array, Record
+from planners.search.general.travel import drive
+from scenarios.jit import inline, step
+from scenarios.sites import DEPOT
+
+_MOST_SIGNALS = 4  # drawn apart on one leg
+
+
+@inline
+def _area_key(t: Table, origin: int, destination: int) -> int:
+    if not t.days.figures.mapped:
+        return min(origin, destination)  # so that legs which meet often share it
+    here, there = t.days.places[origin], t.days.places[destination]
+    return math.floor((here.column + there.column) / 2) + 97 * math.floor((here.row + there.row) / 2)
+
+
+@inline
+def _drive(t: Table, clock: Array, origin: int, destination: int, driving: float) -> None:
+    key, rush_hours = leg_key(t, origin, destination, destination == DEPOT), t.days.rush_hours
+    expected = t.days.figures.hold_up_rate * driving
+    if expected:
+        several = expected / -math.expm1(-expected)  # the mean number, given that there is one
+        rows.add_if_below(clock, luck(t, HOLD_UP, key), several, luck(t, HOLD_UP_MARK, key), expected)
+    left = t.spare if len(rush_hours) else clock
+    if len(rush_hours):
+        rows.put(left, 0.0)
+    area = luck(t, AREA, _area_key(t, origin, destination))
+    rows.add_product(left, luck(t, TRAVEL, key), area, sky(t, TRAFFIC), driving)
+    for hour in rush_hours:
+        rows.drive_through(clock, left, hour.start, hour.end, hour.factor)
+    if len(rush_hours):
+        rows.add(clock, left, 1.0)
+
+
+@inline
+def _travel(t: Table, before: Record, node: Record) -> None:
+    """Over the roads that are open when the average day leaves."""
+    s, clock = t.plain, outcome(t, node.route, END)
+    route, key = s.routes[node.route], leg_key(t, before.site, node.site, node.site == DEPOT)
+    vehicle, leg = s.vehicles[route.vehicle], drive(s, route, before.site, node.site, before.done)
+    if vehicle.flies:
+        wait_for_weather(t, clock)
+        against_wind(t, before.site, node.site, 1 / vehicle.time_scale, t.spare)
+        rows.add_flying(clock, t.spare, luck(t, FLIGHT, key), 0.0, leg.time)
+        return
+    _drive(t, clock, before.site, node.site, leg.time - leg.idle)
+    if leg.idle > 0:
+        signals = max(1, int(min(leg.idle / t.days.figures.signal_wait + 0.5, _MOST_SIGNALS)))
+        for signal in range(signals):
+            rows.add(clock, luck(t, SIGNAL, key * _MOST_SIGNALS + signal), leg.idle / signals)
+
+
+@inline
+def _serve(t: Table, node: Record) -> None:
+    s, clock = t.plain, outcome(t, node.route, END)
+    site = s.sites[node.site]
+    if s.rules.windows:
+        meet_window(t, node.route, site, clock)
+    service = site.service + s.vehicles[s.routes[node.route].vehicle].service
+    if service:
+        rows.add(clock, luck(t, SERVICE, node.site), service)
+
+
+@inline
+def _set_out(t: Table, number: int) -> None:
+    route, played = t.plain.routes[number], t.played[number]
+    rows.put(outcome(t, number, END), route.start)
+    rows.put(outcome(t, number, COST), 0.0)
+    rows.put(outcome(t, number, LOSS), 0.0)
+    rows.put(outcome(t, number, STRAIN), -1.0)
+    played.cursor, played.swap_cursor, played.charge_cursor = (
+        t.plain.nodes[route.first].next,
+        route.first,
+        route.first,
+    )
+    played.launches = played.recoveries = 0
+    played.fixed_cost = 0.0
+
+
+@inline
+def _finish(t: Table, number: int) -> None:
+    route, clock = t.plain.routes[number], outcome(t, number, END)
+    vehicle = t.plain.vehicles[route.vehicle]
+    moving = vehicle.per_distance * route.distance + vehicle.per_load_distance * route.load_distance
+    t.played[number].fixed_cost += (
+        vehicle.per_route
+        + vehicle.per_drone * vehicle.drones
+        + moving * (1.0 if vehicle.flies else t.days.figures.detour)
+        + vehicle.per_idle * route.idle
+    )
+    if vehicle.per_time:
+        rows.add_excess(outcome(t, number, COST), clock, route.start, vehicle.per_time)
+    deadline = min(route.start + vehicle.shift, t.plain.rules.closing)
+    if deadline < math.inf:
+        hold_to(t, outcome(t, number, STRAIN), clock, deadline)
+
+
+@inline
+def _run(t: Table, number: int) -> bool:
+    """Play a route to its end, or to a drone that another has yet to launch. True if it got any further."""
+    nodes, played = t.plain.nodes, t.played[number]
+    began = played.cursor
+    while played.cursor != NONE:
+        node = nodes[played.cursor]
+        if node.kind == RECOVER and t.launched_in[node.sortie] != t.standing.passes:
+            break
+        if node.stop != nodes[node.prev].stop:
+            _travel(t, nodes[node.prev], node)
+        if node.kind == SERVE:
+            _serve(t, node)
+        elif node.kind == LAUNCH:
+            launch(t, node)
+        elif node.kind == RECOVER:
+            recover(t, node)
+        else:
+            _finish(t, number)
+        played.cursor = node.next
+    return played.cursor != began
+
+
+@step
+def play_block(t: Table) -> None:
+    """The routes must break no rule that has no degree: no closed leg, no circular wait."""
+    s = t.plain
+    t.standing.passes += 1
+    for number in range(s.tally.routes_in_play):
+        t.played[number].cursor = NONE
+        if t.played[number].changed and s.routes[number].used:
+            _set_out(t, number)
+    moved = True
+    while moved:
+        moved = False
+        for number in range(s.tally.routes_in_play):
+            moved |= _run(t, number)

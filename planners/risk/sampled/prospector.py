@@ -1,0 +1,124 @@
+"""A chain that keeps changing its days, so that it cannot fit them, and audits its finds on many more."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.risk.sampled.chain import Brief, SampledChain
+from planners.risk.sampled.days import Sampler
+from planners.risk.sampled.layout import Days
+from planners.search.general.chain import copy_of
+from planners.search.general.layout import SOFT_LIMITS, Record, State
+
+_BLUR = 0.6
+_DEARNESS = 0.01, 1000.0  # of risk, against its first price: the least and the most
+_NEAR = 0.3  # in typical moves: a find this close to the best gets a full audit
+_HOPELESS = 1.6  # times the target: an audit stops here
+_MEMORY = 0.85  # of the correction, from one set of days to the next
+_WIDEST_CORRECTION = 5.0
+
+
+class Find(NamedTuple):
+    value: float
+    risk: float
+    state: State
+
+
+class Pace(NamedTuple):
+    days: int  # in a set
+    iterations: int  # on each set
+    thrift: float  # see `layout.STANDING`
+    steering: float  # of the price of risk, after each set
+    price_share: float = 1.0  # of that price, which is charged
+
+
+def undominated(finds: Sequence[Find]) -> list[Find]:
+    """From the best value to the safest."""
+    front: list[Find] = []
+    for find in sorted(finds, key=lambda f: (f.value, f.risk)):
+        if not front or find.risk < front[-1].risk:
+            front.append(find)
+    return front
+
+
+def leader(finds: Sequence[Find], target: float) -> Find:
+    """The best within the target, or else the safest."""
+    return min(finds, key=lambda f: (max(f.risk, target), f.value))
+
+
+def is_sound(score: Record, keeps_limits: bool) -> bool:
+    """Whether it keeps the limits that the days do not judge."""
+    limits = [*SOFT_LIMITS.split(), "shortfall"] if keeps_limits else ["overload", "overrange"]
+    return not any(score[name] for name in ("broken", *limits))
+
+
+class Prospector:
+    """Needs a find, from `audit`, and then a `restart` before it can run."""
+
+    best_objective = None  # only the simulator's figures are reported
+
+    def __init__(
+        self, brief: Brief, sampler: Sampler, audits: Sequence[Days], seed: int, stream: int
+    ) -> None:
+        self._brief, self._sampler, self._audits = brief, sampler, audits
+        self._chain, self._auditor = (SampledChain(brief, sampler.count, seed, stream) for _ in range(2))
+        self._rng = np.random.default_rng([seed % 2**64, stream])
+        self._seen = self._audited = 1e-9  # fading sums of the finds' risks, on their own days and in audits
+        self._dearness = 1.0
+        self.finds: list[Find] = []
+        self.target = 1.0
+
+    def restart(self, start: State | None, pace: Pace) -> None:
+        self._pace = pace
+        self._deal(start or self._chain.current)
+
+    def run(self, iterations: int, hottest: float, coldest: float) -> None:
+        self._chain.run(iterations, hottest, coldest)
+        self._left -= iterations
+        if self._left <= 0:
+            self.take_stock()
+            self._steer()
+            self._deal(self._chain.current)
+
+    def _steer(self) -> None:
+        """Make risk dearer if the current solution is beyond the target, and cheaper if it is within."""
+        step = np.clip(self._chain.excess, 0.5, 2.0) ** self._pace.steering
+        self._dearness = float(np.clip(self._dearness * step, *_DEARNESS))
+
+    def _deal(self, start: State) -> None:
+        """Blurred limits overstate the risk, and fitting the days hides some; the audits tell the balance."""
+        correction = np.clip(self._seen / self._audited, 1 / _WIDEST_CORRECTION, _WIDEST_CORRECTION)
+        self._days, self._left = self._sampler.deal(self._rng, self._pace.days, _BLUR), self._pace.iterations
+        first_price = float(self._brief.guide.prices["overrisk"][0])
+        self._chain.price_risk(first_price * self._dearness * self._pace.price_share, self._pace.thrift)
+        self._chain.meet(start, self._days, self.target * correction)
+
+    def take_stock(self) -> None:
+        """Audit the best solution on the present days."""
+        chain, known = self._chain, leader(self.finds, self.target)
+        if not is_sound(chain.best_score, self._brief.keeps_limits):
+            return
+        bar = known.value + _NEAR * chain.problem.rules["scale"][0]
+        if known.risk > self.target or chain.best_score["objective"] < bar:
+            risk = self.audit(chain.best)
+        else:
+            risk = self._auditor.meet(
+                chain.best, self._audits[int(self._rng.integers(len(self._audits)))]
+            ).risk
+        if risk < _WIDEST_CORRECTION * self.target:
+            seen, floor = self._auditor.meet(chain.best, self._days).risk, 0.1 * self.target
+            self._seen = _MEMORY * self._seen + seen + floor
+            self._audited = _MEMORY * self._audited + risk + floor
+
+    def audit(self, state: State) -> float:
+        """Its risk. It joins the finds, unless that is far too high."""
+        estimates = []
+        for days in self._audits:
+            estimates.append(self._auditor.meet(state, days))
+            mean, deviation, risk = np.mean(estimates, axis=0).tolist()
+            if self.finds and risk > _HOPELESS * max(self.target, self.finds[-1].risk):
+                return float(risk)
+        find = Find(mean + self._brief.tail_weight * deviation, risk, copy_of(state))
+        self.finds = undominated([*self.finds, find])
+        return find.risk
