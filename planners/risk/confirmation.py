@@ -11,6 +11,7 @@ _RIVAL_RATES = (0.0, 0.3, 0.55, 0.75)  # as shares of the cap
 _LEAST_BATCH = 0.25  # of the days that a plan has already had
 _FORECAST_WORTH = 4  # times the training days
 _AIMS = (0.8, 0.7, 0.55, 0.4)  # as shares of the cap
+_HOPES = (0.5, 2.0)  # in deviations below the failures seen; the second once no plan is left by the first
 _BAD_LUCK = 2.5  # times the days that a confirmation takes on average
 
 Replayer = Callable[[Candidate, int, int], Trial]  # on so many selection days, from that one on
@@ -45,7 +46,7 @@ def confirmable(cap: float, days: int) -> float:
     return cap * next((aim for aim in _AIMS if max(_log_ratios(aim * cap, 1, cap)) >= needed), _AIMS[-1])
 
 
-def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float) -> float:
+def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float, hope: float) -> float:
     """A hopeful guess. It may use the training days, since it only decides whose turn it is."""
     failures, days = (selected.failures, selected.days) if selected else (0, 0)
     missing = -math.log(DOUBT) - evidence(failures, days, cap) + (0 if selected else 1)
@@ -53,7 +54,7 @@ def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float) -
     if candidate.forecast is not None:
         trust = _FORECAST_WORTH * candidate.trial.days
         failures, days = failures + round(candidate.forecast * trust), days + trust
-    rate = min(max(failures - 0.5 * math.sqrt(failures), 0.0) / days, cap)
+    rate = min(max(failures - hope * math.sqrt(failures), 0.0) / days, cap)
     gain = max(_log_ratios(rate, 1, cap))  # per day
     return missing / gain if gain > 0 else math.inf
 
@@ -73,15 +74,19 @@ def race(
     def value(number: int) -> float:
         return selected.get(number, candidates[number].trial).value
 
-    while True:
-        bar, left = math.inf if best is None else value(best), days_left()
-        needs = {
+    def contenders(bar: float, hope: float) -> dict[int, float]:
+        """The plans below the bar that there is time to confirm, with the days that each needs."""
+        left = days_left()
+        return {
             number: days
             for number, candidate in enumerate(candidates)
             if value(number) < bar
-            and (days := _days_to_confirm(candidate, selected.get(number), cap)) <= left
+            and (days := _days_to_confirm(candidate, selected.get(number), cap, hope)) <= left
         }
-        if not needs:
+
+    while True:
+        bar = math.inf if best is None else value(best)
+        if not (needs := contenders(bar, _HOPES[0]) or contenders(bar, _HOPES[1])):
             break
         turn = max(
             needs, key=lambda n: (1.0 if best is None else bar - value(n)) / max(needs[n], first_batch)

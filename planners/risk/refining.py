@@ -14,6 +14,7 @@ from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, is_sound, leader, undominated
 from planners.risk.trials import CALIBRATION, Rehearsal
+from planners.risk.trimming import within_payloads
 from planners.search.cooling import Cooling, chain_count, cool, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import empty_state, to_plan, to_state
@@ -111,7 +112,8 @@ class Refinery:
         """The search goes on from the first of these that it can. False if there is none."""
         timer = Chain(self.brief.guide, 0)
         for plan in plans:
-            timer.restart(to_state(self.scenario, self.brief.guide, plan))
+            light = within_payloads(self.scenario, self.brief.guide, plan)
+            timer.restart(to_state(self.scenario, self.brief.guide, light), completes=light is not plan)
             if is_sound(timer.best_score, self.brief.keeps_limits):
                 self._starts.append(timer.best)
                 self._chains[0].audit(timer.best)

@@ -1,11 +1,13 @@
-"""Taking out the flights that simulation saw fail most, where a wider margin would shorten them all."""
+"""Taking single flights out of a plan: those that simulation saw fail most, and those that carry too much."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from planners.search.general.problem import Problem
 from scenarios.plan import SERVE, Plan, Task
+from scenarios.scenario import Scenario
 
 
 def riskiest(failures: Sequence[int], share_to_keep: float) -> list[int]:
@@ -13,6 +15,19 @@ def riskiest(failures: Sequence[int], share_to_keep: float) -> list[int]:
     order = np.argsort(-np.array(failures), kind="stable")
     left = np.cumsum(np.array(failures)[order][::-1])[::-1]  # before taking each out
     return order[left > share_to_keep * sum(failures)].tolist()
+
+
+def within_payloads(scenario: Scenario, problem: Problem, plan: Plan) -> Plan:
+    """The search checks a payload only when it adds a parcel, so a start must already keep the margin."""
+    sites = scenario.sites
+    payloads = dict(zip(scenario.settings.vehicles, problem.vehicles["payload"].tolist(), strict=True))
+    heavy = [
+        number
+        for number, sortie in enumerate(plan.sorties)
+        if sum(sites.demand[sites.index[name]] for name in sortie.customers)
+        > payloads[plan.routes[sortie.launch.route].vehicle]
+    ]
+    return without_flights(plan, heavy) if heavy else plan
 
 
 def without_flights(plan: Plan, numbers: Collection[int]) -> Plan:

@@ -14,7 +14,7 @@ from planners.risk.goal import Goal
 from planners.risk.margins import SHAPE, WIND, Margins, Steering
 from planners.risk.selection import conclude, undominated
 from planners.risk.trials import TRAINING, Candidate, Rehearsal, Trial
-from planners.risk.trimming import riskiest, without_flights
+from planners.risk.trimming import riskiest, within_payloads, without_flights
 from planners.search import auto, diagnosis
 from planners.search.cooling import chain_count, position
 from planners.search.general.problem import Problem, encode, with_fleet
@@ -195,7 +195,9 @@ class _Tuner:
         if request.is_spent:
             return
         problem = self.method.problem(self.scenario, self.plain, margins, self.goal)
-        found = optimise(self.scenario, problem, request, [c.plan for c in self.candidates], polish_only)
+        plans = self.latest or Plan(), *(candidate.plan for candidate in self.candidates)
+        start, *others = (within_payloads(self.scenario, problem, plan) for plan in plans)
+        found = optimise(self.scenario, problem, replace(request, start=start), others, polish_only)
         self.budget.advance(found.iterations, None)
         self.latest = found.plan
         margins = dict(margins)

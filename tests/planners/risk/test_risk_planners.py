@@ -211,10 +211,11 @@ def test_no_plan_that_is_clearly_within_the_cap_beats_it(conditions, seed):
     assert failed <= 0.05 and mean <= 1.001 * safe
 
 
-def test_failures_that_sampled_days_cannot_see_are_still_kept_within_the_cap():
+@pytest.mark.parametrize("planner", [robust, buffered])
+def test_a_payload_margin_also_grounds_the_flights_of_earlier_rounds(planner):
     """The flight is safe for its battery, but one parcel in five is too heavy for the drone."""
     scenario = gamble(35, travel_cv=0.2, overweight_chance=0.2).with_settings({"drones.drone.payload": 1.2})
-    solution = robust.solve(scenario, ask(max_failure=0.01))
+    solution = planner.solve(scenario, ask(max_failure=0.01))
     assert solution.plan.sorties == () and solution.details["cap_confirmed"]
 
 
