@@ -12,7 +12,15 @@ from planners.risk.margins import SHAPE, WIND, Margins
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
-from planners.risk.sampled.prospector import Find, Pace, Prospector, is_sound, leader, undominated
+from planners.risk.sampled.prospector import (
+    Find,
+    Pace,
+    Prospector,
+    is_sound,
+    leader,
+    most_promising,
+    undominated,
+)
 from planners.risk.trials import CALIBRATION, Rehearsal
 from planners.risk.trimming import within_payloads
 from planners.search.cooling import Cooling, chain_count, cool, position
@@ -33,18 +41,27 @@ _RISK_PRICE = 0.3  # of the whole target, in typical moves, to begin with
 _RISKY = 0.2  # beyond this target, a plan could be on it and yet fail on paper
 
 # Temperatures and effort are as in `search.portfolio`.
-_HOT = 0.9, 0.5  # in turns
+_HOT = 0.5, 0.9  # in turns
 _MILD = Cooling(0.1, 0.025)
 _POLISH = Cooling(0.05, 0.01)
 _EFFORT_TO_MELT = 1500
-_CYCLE_EFFORT_PER_CUSTOMER = 22
+_CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
 _STAGES = 0.1, 0.88  # shares of the time at which the first polish ends and the last begins
 _EXPLORING = 0.65  # of a cycle
 _EASE = 0.4  # the share of the price of risk that is charged while exploring
 _STEERING = 0.15
 _SPELL = 500  # iterations on one set of days while exploring, at least
-_POINTS = 0.3, 0.55, 0.75, 0.88, 1.0, 1.1  # shares of the target for which the best find is returned
+_FALLBACK = 0.85  # of the target
+_POINTS = (
+    0.3,
+    0.55,
+    0.7,
+    _FALLBACK,
+    0.93,
+    1.0,
+    1.1,
+)  # shares of the target for which the best find is returned
 
 
 def compile_kernels(scenario: Scenario, plain: Problem) -> None:
@@ -110,14 +127,17 @@ class Refinery:
 
     def take(self, plans: Sequence[Plan]) -> bool:
         """The search goes on from the first of these that it can. False if there is none."""
-        timer = Chain(self.brief.guide, 0)
-        for plan in plans:
-            light = within_payloads(self.scenario, self.brief.guide, plan)
-            timer.restart(to_state(self.scenario, self.brief.guide, light), completes=light is not plan)
-            if is_sound(timer.best_score, self.brief.keeps_limits):
-                self._starts.append(timer.best)
-                self._chains[0].audit(timer.best)
+        self._starts = [state for plan in plans if (state := self._state(plan))]
+        for state in self._starts:
+            self._chains[0].audit(state)
         return bool(self._starts)
+
+    def _state(self, plan: Plan) -> State | None:
+        """Completed, unless it then breaks a limit that the days do not judge."""
+        guide = self.brief.guide
+        timer, light = Chain(guide, 0), within_payloads(self.scenario, guide, plan)
+        timer.restart(to_state(self.scenario, guide, light), completes=True)
+        return timer.best if is_sound(timer.best_score, self.brief.keeps_limits) else None
 
     def run(self, until: float, reshapes: bool) -> list[tuple[Plan, float]]:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.
@@ -137,14 +157,26 @@ class Refinery:
             ends = np.linspace(settled, explored, cycles + 1).tolist()
             for (first, last), hot in zip(pairwise(ends), cycle(_HOT), strict=False):
                 cooled = first + _EXPLORING * (last - first)
-                self._anneal(self._confer().state, self._coarse, cooled, Cooling(heat * hot, _MILD.hot))
+                self._anneal(self._next_start(), self._coarse, cooled, Cooling(heat * hot, _MILD.hot))
                 self._anneal(None, self._fine, last, _MILD)
         else:
-            self._anneal(self._confer().state, self._fine, explored, _MILD)
-        self._anneal(self._confer().state, self._fine, until, _POLISH)
+            self._anneal(self._next_start(), self._fine, explored, _MILD)
+        self._anneal(self._confer().state, self._fine, (explored + until) / 2, _POLISH)
+        self._secure(until)
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+
+    def _next_start(self) -> State:
+        self._confer()
+        return most_promising(self._finds(), self._target, self._chains[0].price).state
+
+    def _secure(self, until: float) -> None:
+        """Make a safer copy of the best find, to fall back on if there are too few days to confirm that."""
+        best = self._confer()
+        for chain in self._chains:
+            chain.target *= _FALLBACK if self._aim < 1 else 1.0
+        self._anneal(best.state, self._fine, until, _POLISH)
 
     def _anneal(self, start: State | None, pace: Pace, until: float, cooling: Cooling) -> None:
         """From one solution, or each chain from where it is."""

@@ -10,6 +10,7 @@ import numpy as np
 from planners.interface import Budget, Request, Solution
 from planners.risk import refining
 from planners.risk.confirmation import confirmable
+from planners.risk.fresh_start import best_of_fresh_starts
 from planners.risk.goal import Goal
 from planners.risk.margins import SHAPE, WIND, Margins, Steering
 from planners.risk.selection import conclude, undominated
@@ -40,7 +41,11 @@ _CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
 #: A search on sampled days takes the place of the corrections, and of the long round too, unless the tour
 #: search runs that, which is far quicker at shaping long routes.
 _REFINED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87)
+_RESTARTED = _REFINED._replace(main=0.33)  # where there is time for fresh starts first
+_FRESH_END, _FRESH_EFFORT, _MOST_FRESH = 0.31, 450, 8
 _REFINED_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.55, 0.87)
+_FREE_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.8, 0.87)  # where safety costs next to nothing
+_NEARLY_FREE = 0.03  # of the objective
 _LEAST_EFFORT = 60  # iterations per chain and customer in the whole budget, for sampled days to pay
 _RACE_DAYS = 16  # times the training days: what the selection can count on
 _CORRECTING_ROUNDS = 10, 50  # the fewest and the most
@@ -106,10 +111,29 @@ class _Tuner:
             self.schedule = _REFINED_TOURS if by_tours else _REFINED
         for until in self.schedule.scouting:
             self._round(until, self.steering.margins)
+        if self.schedule is _REFINED_TOURS and self._is_safety_free():
+            self.schedule = _FREE_TOURS
         fixed = unguarded if self.goal.cap is None else None
+        if self.schedule is _REFINED:
+            self._start_afresh(fixed or self.steering.margins)
         self._round(self.schedule.main, fixed or self.steering.margins)
         if self.schedule is _CORRECTED or not self._refine(fixed or self.steering.margins):
             self._correct(fixed)
+
+    def _start_afresh(self, margins: Margins) -> None:
+        count = min(int(self._effort(_FRESH_END - self._position()) / _FRESH_EFFORT), _MOST_FRESH)
+        if count < 2:
+            return
+        self.schedule = _RESTARTED
+        problem = self.method.problem(self.scenario, self.plain, margins, self.goal)
+        found = best_of_fresh_starts(self.scenario, problem, self._request(_FRESH_END), count)
+        self.budget.advance(found.iterations, None)
+        self._try(found.plan, margins)
+
+    def _is_safety_free(self) -> bool:
+        safe = [c.trial.value for c in self.candidates if c.trial.failure <= 2 * self.target]
+        cheapest = min(c.trial.value for c in self.candidates)
+        return self.goal.cap is None or min(safe, default=np.inf) <= (1 + _NEARLY_FREE) * cheapest
 
     def _effort(self, share: float) -> float:
         """The iterations per chain and customer that so much of the budget gives, at the pace so far."""
@@ -134,7 +158,7 @@ class _Tuner:
         if not refinery.take(plans):
             return False
         until = self.schedule.end if budget.request.iterations is None else 1.0
-        for plan, forecast in refinery.run(until, reshapes=self.schedule is _REFINED):
+        for plan, forecast in refinery.run(until, reshapes=self.schedule in (_REFINED, _RESTARTED)):
             self._try(plan, margins, forecast)
         return True
 

@@ -13,6 +13,7 @@ from planners.search.general.layout import SOFT_LIMITS, Record, State
 
 _BLUR = 0.6
 _DEARNESS = 0.01, 1000.0  # of risk, against its first price: the least and the most
+_MOMENTUM, _LONGEST_STRIDE = 1.6, 8.0  # of the steering, while it keeps its direction
 _NEAR = 0.3  # in typical moves: a find this close to the best gets a full audit
 _HOPELESS = 1.6  # times the target: an audit stops here
 _MEMORY = 0.85  # of the correction, from one set of days to the next
@@ -47,6 +48,12 @@ def leader(finds: Sequence[Find], target: float) -> Find:
     return min(finds, key=lambda f: (max(f.risk, target), f.value))
 
 
+def most_promising(finds: Sequence[Find], target: float, price: float) -> Find:
+    """A find that is a little too risky can be a better start than the leader."""
+    near = [find for find in finds if find.risk <= _HOPELESS * target] or [leader(finds, target)]
+    return min(near, key=lambda f: f.value + price * max(0.0, f.risk - target))
+
+
 def is_sound(score: Record, keeps_limits: bool) -> bool:
     """Whether it keeps the limits that the days do not judge."""
     limits = [*SOFT_LIMITS.split(), "shortfall"] if keeps_limits else ["overload", "overrange"]
@@ -65,9 +72,15 @@ class Prospector:
         self._chain, self._auditor = (SampledChain(brief, sampler.count, seed, stream) for _ in range(2))
         self._rng = np.random.default_rng([seed % 2**64, stream])
         self._seen = self._audited = 1e-9  # fading sums of the finds' risks, on their own days and in audits
-        self._dearness = 1.0
+        self._dearness = self._stride = 1.0
+        self._rising = True
         self.finds: list[Find] = []
         self.target = 1.0
+
+    @property
+    def price(self) -> float:
+        """Of risk beyond the target."""
+        return float(self._brief.guide.prices["overrisk"][0]) * self._dearness
 
     def restart(self, start: State | None, pace: Pace) -> None:
         self._pace = pace
@@ -83,15 +96,20 @@ class Prospector:
 
     def _steer(self) -> None:
         """Make risk dearer if the current solution is beyond the target, and cheaper if it is within."""
-        step = np.clip(self._chain.excess, 0.5, 2.0) ** self._pace.steering
+        if not self._pace.steering:
+            return
+        excess = self._chain.excess
+        onward = (excess > 1) == self._rising and (excess > 1 or self._dearness > 1)
+        self._stride = min(self._stride * _MOMENTUM, _LONGEST_STRIDE) if onward else 1.0
+        self._rising = excess > 1
+        step = np.clip(np.clip(excess, 0.5, 2.0) ** (self._pace.steering * self._stride), 0.7, 1.5)
         self._dearness = float(np.clip(self._dearness * step, *_DEARNESS))
 
     def _deal(self, start: State) -> None:
         """Blurred limits overstate the risk, and fitting the days hides some; the audits tell the balance."""
         correction = np.clip(self._seen / self._audited, 1 / _WIDEST_CORRECTION, _WIDEST_CORRECTION)
         self._days, self._left = self._sampler.deal(self._rng, self._pace.days, _BLUR), self._pace.iterations
-        first_price = float(self._brief.guide.prices["overrisk"][0])
-        self._chain.price_risk(first_price * self._dearness * self._pace.price_share, self._pace.thrift)
+        self._chain.price_risk(self.price * self._pace.price_share, self._pace.thrift)
         self._chain.meet(start, self._days, self.target * correction)
 
     def take_stock(self) -> None:
