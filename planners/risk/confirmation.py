@@ -40,10 +40,14 @@ def is_confirmed(trial: Trial, cap: float) -> bool:
     return evidence(trial.failures, trial.days, cap) >= -math.log(DOUBT)
 
 
-def confirmable(cap: float, days: int) -> float:
+def days_needed(cap: float, rate: float) -> float:
+    """To confirm the cap for a plan that fails at one of the aims, with some bad luck."""
+    return -_BAD_LUCK * math.log(DOUBT) / max(_log_ratios(rate, 1, cap))
+
+
+def confirmable(cap: float, days: float) -> float:
     """The highest failure rate to aim for, if so many days are to confirm the cap."""
-    needed = -_BAD_LUCK * math.log(DOUBT) / days
-    return cap * next((aim for aim in _AIMS if max(_log_ratios(aim * cap, 1, cap)) >= needed), _AIMS[-1])
+    return cap * next((aim for aim in _AIMS if days_needed(cap, aim * cap) <= days), _AIMS[-1])
 
 
 def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float, hope: float) -> float:

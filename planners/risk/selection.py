@@ -15,7 +15,7 @@ from sim.days import run_days
 
 _SELECTION_TIMES_TRAINING = 30  # for all plans together, when iterations are counted
 _FINALISTS = 4  # when there is no cap
-_SELECTION_ENDS = 0.94
+SELECTION_ENDS = 0.94  # share of the time limit
 _MOST_POINTS = 6  # of the frontier, beside the chosen plan
 _REPORT_DAYS = 2000
 _REPORT_BATCH = 20
@@ -77,11 +77,11 @@ class _SelectionDays:
 
     def left(self) -> float:
         budget = self.budget
-        if _is_over(budget, _SELECTION_ENDS):
+        if _is_over(budget, SELECTION_ENDS):
             return 0.0
         if budget.request.iterations is not None or not self.days:
             return self.allowance - self.days
-        return (_SELECTION_ENDS * (budget.time_limit or 0.0) - budget.seconds) * self.days / self.seconds
+        return (SELECTION_ENDS * (budget.time_limit or 0.0) - budget.seconds) * self.days / self.seconds
 
 
 def _select(candidates: list[Candidate], cap: float | None, days: _SelectionDays) -> tuple[Candidate, bool]:

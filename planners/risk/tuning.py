@@ -9,11 +9,11 @@ import numpy as np
 
 from planners.interface import Budget, Request, Solution
 from planners.risk import refining
-from planners.risk.confirmation import confirmable
+from planners.risk.confirmation import confirmable, days_needed
 from planners.risk.fresh_start import best_of_fresh_starts
 from planners.risk.goal import Goal
 from planners.risk.margins import SHAPE, WIND, Margins, Steering
-from planners.risk.selection import conclude, undominated
+from planners.risk.selection import SELECTION_ENDS, conclude, undominated
 from planners.risk.trials import TRAINING, Candidate, Rehearsal, Trial
 from planners.risk.trimming import riskiest, within_payloads, without_flights
 from planners.search import auto, diagnosis
@@ -43,11 +43,13 @@ _CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
 _REFINED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87)
 _RESTARTED = _REFINED._replace(main=0.33)  # where there is time for fresh starts first
 _FRESH_END, _FRESH_EFFORT, _MOST_FRESH = 0.31, 450, 8
-_REFINED_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.55, 0.87)
-_FREE_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.8, 0.87)  # where safety costs next to nothing
+_REFINED_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.52, 0.87)
+_FREE_TOURS = Schedule((0.06, 0.08, 0.10, 0.12), 0.78, 0.87)  # where safety costs next to nothing
 _NEARLY_FREE = 0.03  # of the objective
 _LEAST_EFFORT = 60  # iterations per chain and customer in the whole budget, for sampled days to pay
-_RACE_DAYS = 16  # times the training days: what the selection can count on
+_RACE_DAYS = 16  # times the training days: what the race can count on, when iterations are counted
+_EARLIEST_RACE, _SHORTEST_REFINING = 0.79, 0.05
+_SPARE_DAYS = 1.5
 _CORRECTING_ROUNDS = 10, 50  # the fewest and the most
 _CORRECTING_EFFORT = 400  # iterations per customer that one of them can use
 _JITTER = 0.08  # on the margins of a correcting round, so that selection has a choice
@@ -95,6 +97,7 @@ class _Tuner:
         self.candidates: list[Candidate] = []
         self.latest = request.start
         self.days = range(TRAINING, TRAINING + 1)
+        self.days_per_second = 1.0
         self.schedule = _CORRECTED
         compile_kernels(self.plain)
         if method.refines:
@@ -142,13 +145,13 @@ class _Tuner:
 
     def _refine(self, margins: Margins) -> bool:
         """False if no plan so far can be the start of a search on sampled days."""
-        budget, cap = self.budget, self.goal.cap
+        budget = self.budget
         if budget.exhausted:
             return True
         plans = [c.plan for c in (self.candidates[-1], *undominated(self.candidates))]
         room = 2 * max(len(plan.routes) for plan in plans) + 4  # every route takes memory for its days
         plain = with_fleet(self.plain, np.minimum(self.plain.vehicles["count"], room))
-        target = 1.0 if cap is None else confirmable(max(cap, _LEAST_CAP), _RACE_DAYS * len(self.days))
+        target, until = self._aim()
 
         def picture(varied: Margins) -> Problem:
             return self.method.problem(self.scenario, plain, varied, self.goal)
@@ -157,10 +160,23 @@ class _Tuner:
         refinery = refining.Refinery(self.scenario, brief, self.goal, budget, target, len(self.days))
         if not refinery.take(plans):
             return False
-        until = self.schedule.end if budget.request.iterations is None else 1.0
         for plan, forecast in refinery.run(until, reshapes=self.schedule in (_REFINED, _RESTARTED)):
             self._try(plan, margins, forecast)
         return True
+
+    def _aim(self) -> tuple[float, float]:
+        """The failure rate to aim for, and where the search must end so that the race can confirm it."""
+        counted = self.budget.request.iterations is not None
+        if self.goal.cap is None:
+            return 1.0, 1.0 if counted else self.schedule.end
+        cap = max(self.goal.cap, _LEAST_CAP)
+        if counted:
+            return confirmable(cap, _RACE_DAYS * len(self.days)), 1.0
+        days_in_all = self.days_per_second * (self.budget.time_limit or 0.0)
+        earliest = max(_EARLIEST_RACE, self.schedule.main + _SHORTEST_REFINING)
+        target = confirmable(cap, (SELECTION_ENDS - earliest) * days_in_all)
+        until = SELECTION_ENDS - _SPARE_DAYS * days_needed(cap, target) / days_in_all
+        return target, min(max(until, earliest), self.schedule.end)
 
     def _correct(self, fixed: Margins | None) -> None:
         _, main, end = self.schedule
@@ -262,11 +278,17 @@ class _Tuner:
 
     def _try(self, plan: Plan, margins: Margins, forecast: float | None = None) -> Trial:
         known = next((c.trial for c in self.candidates if c.plan == plan), None)
-        trial = known or Rehearsal(self.scenario, plan, self.goal, self.budget.request).on(self.days)
+        trial = known or self._replay(plan)
         if known or check(self.scenario, plan).feasible:
             self.candidates.append(Candidate(plan, trial, dict(margins), forecast))
             within_cap = self.goal.cap is None or trial.failure <= self.goal.cap
             self.budget.advance(0, trial.value if within_cap else None)
+        return trial
+
+    def _replay(self, plan: Plan) -> Trial:
+        rehearsal = Rehearsal(self.scenario, plan, self.goal, self.budget.request)
+        began, trial = time.perf_counter(), rehearsal.on(self.days)
+        self.days_per_second = len(self.days) / (time.perf_counter() - began)
         return trial
 
     def _rates(self, plan: Plan, trial: Trial) -> dict[str, float]:
