@@ -8,7 +8,8 @@ from planners.interface import Request, Solution
 from planners.risk import padding
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, Margins
-from planners.risk.tuning import Method, plan_with_margins
+from planners.risk.rounds import Method
+from planners.risk.tuning import plan_with_margins
 from planners.search.general.problem import Problem
 from scenarios.conditions import uncertainty_of
 from scenarios.scenario import Scenario

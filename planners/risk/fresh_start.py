@@ -1,4 +1,4 @@
-"""Several short searches from nothing. One-way streets and signals make traps that one long search stays in."""
+"""Several short searches from nothing, against the traps that one-way streets and signals set."""
 
 from planners.interface import Budget, Request, Solution
 from planners.search.cooling import Cooling, chain_count, cool

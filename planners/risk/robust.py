@@ -1,4 +1,4 @@
-"""Planner `robust`: the search prices each flight's and each stop's own risk, and simulation calibrates it.
+"""Planner `robust`, and the closed-form picture of risk that guides it towards a search on sampled days.
 
 Where `buffered` takes the same share off every battery, this gives a flight the margin that its shape in
 the wind and the driving under it call for, and a window the margin that has built up on the way there.
@@ -13,7 +13,8 @@ from planners.interface import Request, Solution
 from planners.risk import padding
 from planners.risk.goal import MEASURES, Goal
 from planners.risk.margins import GUARDS, SHAPE, WIND, Margins
-from planners.risk.tuning import Method, plan_with_margins
+from planners.risk.rounds import Method
+from planners.risk.tuning import plan_with_margins
 from planners.search.general.layout import fill
 from planners.search.general.problem import Problem
 from scenarios.conditions import uncertainty_of

@@ -1,4 +1,4 @@
-"""Taking single flights out of a plan: those that simulation saw fail most, and those that carry too much."""
+"""Taking single flights out of a plan: those that fail most often, or carry too much."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace

@@ -1,0 +1,70 @@
+"""How a risk planner shares out its budget. Effort is iterations per chain and customer."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from planners.risk.confirmation import confirmable, days_needed
+from planners.risk.selection import SELECTION_ENDS
+from planners.risk.trials import Trial
+from planners.search.general.problem import Problem
+from planners.search.tour import model as tour_model
+
+
+class Schedule(NamedTuple):
+    """Where the rounds of search end, as shares of the budget."""
+
+    scouting: tuple[float, ...]  # short rounds find the margins
+    main: float  # a long one makes the most of them
+    end: float  # the rest correct them, since a better plan leans harder on its limits
+    refines: bool = False  # a search on sampled days takes the place of the corrections
+    reshapes: bool = False  # and of most of the long round
+    fresh_starts: int = 0  # on each core, before the long round
+
+
+ON_PAPER = 0.04
+FRESH_STARTS_END = 0.31
+CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
+_RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshapes=True)
+#: Where the tour search runs the long round, that stays: it is far quicker at shaping long routes.
+_TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
+_MAIN_AFTER_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.78
+
+# What sampled days need of the whole budget to pay. The last two are per customer once more.
+_LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
+_FRESH_EFFORT, _MOST_FRESH_STARTS = 450, 8
+_NEARLY_FREE = 0.03  # of the objective
+
+_EARLIEST_RACE, _SHORTEST_REFINING = 0.79, 0.05
+_SPARE_DAYS = 1.5  # times what one plan needs, since others race too
+
+
+def with_sampled_days(plain: Problem, effort: float) -> Schedule:
+    """For a budget that gives so much effort."""
+    by_tours = tour_model.suits(plain) and tour_model.splits(plain)
+    schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
+    return schedule if effort >= max(_LEAST_EFFORT, least * len(plain.sites)) else CORRECTED
+
+
+def after_scouting(schedule: Schedule, effort: float, trials: Sequence[Trial], safe: float) -> Schedule:
+    """Where plans that fail no more than `safe` cost next to nothing extra, the tour search runs on."""
+    if schedule.reshapes:
+        count = min(
+            int(effort * (FRESH_STARTS_END - schedule.scouting[-1]) / _FRESH_EFFORT), _MOST_FRESH_STARTS
+        )
+        return schedule._replace(main=_MAIN_AFTER_FRESH_STARTS, fresh_starts=count) if count > 1 else schedule
+    best_safe = min((trial.value for trial in trials if trial.failure <= safe), default=math.inf)
+    if schedule.refines and best_safe <= (1 + _NEARLY_FREE) * min(trial.value for trial in trials):
+        return schedule._replace(main=_MAIN_IF_SAFETY_IS_FREE)
+    return schedule
+
+
+def aim_and_end(schedule: Schedule, cap: float, days_in_all: float) -> tuple[float, float]:
+    """The failure rate to aim for, and where the search must end so that the race can confirm it.
+
+    `days_in_all` is how many days the whole time limit would replay.
+    """
+    earliest = max(_EARLIEST_RACE, schedule.main + _SHORTEST_REFINING)
+    aim = confirmable(cap, (SELECTION_ENDS - earliest) * days_in_all)
+    end = SELECTION_ENDS - _SPARE_DAYS * days_needed(cap, aim) / days_in_all
+    return aim, min(max(end, earliest), schedule.end)

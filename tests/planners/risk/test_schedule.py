@@ -1,0 +1,78 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from planners.interface import Request
+from planners.risk import robust
+from planners.risk.fresh_start import best_of_fresh_starts
+from planners.risk.sampled.prospector import Find, leader, most_promising
+from planners.risk.schedule import CORRECTED, after_scouting, aim_and_end, with_sampled_days
+from planners.risk.trials import Trial
+from planners.search.general.problem import encode
+from scenarios.conditions import with_conditions
+from scenarios.generate import generate
+from scenarios.scenario import Scenario
+from scenarios.sites import Sites
+from sim.check import check
+
+TOURS, WINDOWS = (encode(generate(kind, 100, 1)) for kind in ("chiang", "kuo"))
+
+
+@pytest.mark.parametrize("problem", [TOURS, WINDOWS])
+def test_a_budget_that_is_short_for_the_size_goes_without_sampled_days(problem):
+    assert with_sampled_days(problem, 300) == CORRECTED
+    assert with_sampled_days(problem, 3000).refines
+
+
+def test_the_tour_search_gets_more_time_only_where_safety_is_free():
+    def main_round(safe_value):
+        trials = [Trial(100, 100, 500, 1000, {}), Trial(safe_value, safe_value, 5, 1000, {})]
+        return after_scouting(with_sampled_days(TOURS, 3000), 3000, trials, safe=0.01).main
+
+    assert main_round(101) > main_round(110)
+
+
+def test_fresh_starts_need_time_for_several():
+    schedule, trials = with_sampled_days(WINDOWS, 3000), [Trial(100, 100, 5, 1000, {})]
+    assert after_scouting(schedule, 3000, trials, 0.01).fresh_starts == 0
+    assert after_scouting(schedule, 30_000, trials, 0.01).fresh_starts > 1
+
+
+@pytest.mark.parametrize("days_in_all", [2e5, 6e5, 1e6, 1e7])
+def test_the_search_leaves_the_race_more_days_than_walds_average(days_in_all):
+    aim, end = aim_and_end(with_sampled_days(WINDOWS, 3000), 0.01, days_in_all)
+    divergence = aim * math.log(aim / 0.01) + (1 - aim) * math.log((1 - aim) / 0.99)
+    assert (0.94 - end) * days_in_all > 2 * math.log(200) / divergence
+
+
+def test_a_cheap_find_just_over_the_target_is_the_better_start():
+    """At a price of 1,000, being 0.001 over costs 1; at 10,000 it costs more than the 5 it saves."""
+    reckless, bold, safe = Find(50, 0.5, None), Find(100, 0.011, None), Find(105, 0.005, None)
+    finds = [reckless, bold, safe]
+    assert leader(finds, 0.01) is safe
+    assert [most_promising(finds, 0.01, price) for price in (0, 1000, 10_000)] == [bold, bold, safe]
+
+
+def test_fresh_starts_find_the_shortest_tour():
+    xy = np.random.default_rng(3).uniform(0, 10, (8, 2))
+    scenario = Scenario.build({"vehicles": {"truck": {"count": 1, "speed": 1}}}, Sites.of(xy))
+    tours = ([0, *order, 0] for order in itertools.permutations(range(1, 8)))
+    shortest = min(np.linalg.norm(np.diff(xy[tour], axis=0), axis=1).sum() for tour in tours)
+    found = best_of_fresh_starts(scenario, encode(scenario), Request(iterations=1200), 3)
+    assert found.objective == pytest.approx(shortest) and found.iterations == 1200
+
+
+@pytest.mark.parametrize("share", [0.2, 0.4, 0.95])
+def test_it_can_be_stopped_in_any_stage(share):
+    """This budget has fresh starts until 0.35, and sampled days from 0.38."""
+    scenario, _ = with_conditions(generate("kuo", 6, 1), "typical")
+
+    def progress(used, _):
+        if used > share:
+            request.stop.set()
+
+    request = Request(iterations=100_000, options={"max_failure": 0.05}, progress=progress)
+    solution = robust.solve(scenario, request)
+    assert solution.interrupted and check(scenario, solution.plan).feasible
