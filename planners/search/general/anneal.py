@@ -66,8 +66,8 @@ def _is_better(score: Record, best: Record) -> bool:
 
 
 @step
-def settle(s: Search, memory: Memory, accepted: bool) -> bool:
-    """Record the candidate if it is the best yet, then keep or undo it. True if it is kept."""
+def settle(s: Search, memory: Memory, accepted: bool) -> None:
+    """Record the candidate if it is the best yet, then keep or undo it."""
     work, scores = s.work, memory.scores
     journal = s.lists[JOURNAL, : work.journaled]
     scores[CANDIDATE].fault = penalty(memory.base_prices, scores[CANDIDATE])
@@ -84,7 +84,7 @@ def settle(s: Search, memory: Memory, accepted: bool) -> bool:
     work.journaled = 0
     if not accepted:
         _copy(memory.current, memory.live, journal, s.rules)
-        return False
+        return
     _copy(memory.live, memory.current, journal, s.rules)
     scores[CURRENT] = scores[CANDIDATE]
     if best:
@@ -93,7 +93,6 @@ def settle(s: Search, memory: Memory, accepted: bool) -> bool:
         for at in changed:
             s.lists[IS_DIRTY, at] = 0
         work.dirty, scores[BEST] = 0, scores[CANDIDATE]
-    return True
 
 
 @inline
