@@ -7,20 +7,13 @@ from itertools import cycle, pairwise
 import numpy as np
 
 from planners.interface import Budget
+from planners.risk.frontier import undominated
 from planners.risk.goal import MEASURES, Goal
 from planners.risk.margins import SHAPE, WIND, Margins
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
-from planners.risk.sampled.prospector import (
-    Find,
-    Pace,
-    Prospector,
-    is_sound,
-    leader,
-    most_promising,
-    undominated,
-)
+from planners.risk.sampled.prospector import Find, Pace, Prospector, is_sound, leader, most_promising
 from planners.risk.trials import CALIBRATION, Rehearsal
 from planners.risk.trimming import within_payloads
 from planners.search.cooling import Cooling, chain_count, cool, position
@@ -53,15 +46,8 @@ _EASE = 0.4  # the share of the price of risk that is charged while exploring
 _STEERING = 0.15
 _SPELL = 500  # iterations on one set of days while exploring, at least
 _FALLBACK = 0.85  # of the target
-_POINTS = (
-    0.3,
-    0.55,
-    0.7,
-    _FALLBACK,
-    0.93,
-    1.0,
-    1.1,
-)  # shares of the target for which the best find is returned
+#: The shares of the target for which the best find is returned.
+_POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.1
 
 
 def compile_kernels(scenario: Scenario, plain: Problem) -> None:
@@ -113,9 +99,8 @@ class Refinery:
         seed, self._aim = budget.request.seed, target
         days = int(np.clip(2 ** math.ceil(math.log2(_FAILURES / target)), *_DAYS))
         spell = max(_SPELL, 2 * len(brief.guide.sites))
-        self._coarse = Pace(
-            days, spell, thrift=0.5, steering=0.0, price_share=_EASE
-        )  # hot solutions would mislead the price
+        # No steering while exploring: hot solutions would mislead the price.
+        self._coarse = Pace(days, spell, thrift=0.5, steering=0.0, price_share=_EASE)
         self._fine = Pace(_FINER * days, 2 * spell, thrift=0.1, steering=_STEERING)
         rng = np.random.default_rng(seed % 2**64)
         sampler = Sampler(scenario, self._fine.days, rng)

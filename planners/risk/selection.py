@@ -7,6 +7,7 @@ import numpy as np
 
 from planners.interface import Budget, Solution
 from planners.risk.confirmation import race
+from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
 from planners.risk.trials import REPORT, SELECTION, Candidate, Rehearsal, Trial
 from scenarios.plan import Plan
@@ -91,15 +92,6 @@ def _select(candidates: list[Candidate], cap: float | None, days: _SelectionDays
     count = 2 * leader.trial.days
     tried = [days.retried(leader, count), *(days.retried(c, count) for c in others if days.left() >= count)]
     return min(tried, key=lambda c: c.trial.value), True
-
-
-def undominated(points: list[Candidate]) -> list[Candidate]:
-    """From the cheapest to the safest."""
-    front: list[Candidate] = []
-    for point in sorted(points, key=lambda c: (c.trial.mean, c.trial.failure)):
-        if not front or point.trial.failure < front[-1].trial.failure:
-            front.append(point)
-    return front
 
 
 def _frontier(candidates: list[Candidate], chosen: Candidate, days: _SelectionDays) -> list[Candidate]:

@@ -37,6 +37,10 @@ class Candidate(NamedTuple):
     margins: Margins
     forecast: float | None = None  # of its failure, from sampled days
 
+    @property
+    def objective_and_risk(self) -> tuple[float, float]:
+        return self.trial.mean, self.trial.failure
+
 
 class Rehearsal:
     """One plan, set up once for replay on any number of batches of days."""

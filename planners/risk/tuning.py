@@ -7,10 +7,11 @@ import numpy as np
 from planners.interface import Request, Solution
 from planners.risk import refining, schedule
 from planners.risk.confirmation import confirmable
+from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
 from planners.risk.margins import SHAPE, Margins
 from planners.risk.rounds import LEAST_CAP, Method, Rounds
-from planners.risk.selection import conclude, undominated
+from planners.risk.selection import conclude
 from planners.search import auto, diagnosis
 from planners.search.general.problem import Problem, encode, with_fleet
 from scenarios.conditions import active_sources, with_conditions

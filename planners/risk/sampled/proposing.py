@@ -1,9 +1,8 @@
 """Changing the solution into a candidate."""
 
-from planners.risk.sampled.segments import join
 from planners.risk.sampled.splicing import splice
 from planners.rng import below, uniform
-from planners.search.general.edit import touch
+from planners.search.general.edit import join, touch
 from planners.search.general.layout import DROP, END, LAUNCH, RECOVER, START, Search
 from planners.search.general.recreate import recreate
 from planners.search.general.ruin import ruin

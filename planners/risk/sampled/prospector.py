@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planners.risk.frontier import undominated
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import Days
@@ -25,6 +26,10 @@ class Find(NamedTuple):
     risk: float
     state: State
 
+    @property
+    def objective_and_risk(self) -> tuple[float, float]:
+        return self.value, self.risk
+
 
 class Pace(NamedTuple):
     days: int  # in a set
@@ -32,15 +37,6 @@ class Pace(NamedTuple):
     thrift: float  # see `layout.STANDING`
     steering: float  # of the price of risk, after each set
     price_share: float = 1.0  # of that price, which is charged
-
-
-def undominated(finds: Sequence[Find]) -> list[Find]:
-    """From the best value to the safest."""
-    front: list[Find] = []
-    for find in sorted(finds, key=lambda f: (f.value, f.risk)):
-        if not front or find.risk < front[-1].risk:
-            front.append(find)
-    return front
 
 
 def leader(finds: Sequence[Find], target: float) -> Find:

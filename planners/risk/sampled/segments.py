@@ -3,20 +3,10 @@
 A stretch is named by its first and last stop. No flight may go from one route to another.
 """
 
-from planners.search.general.edit import measure_flight, remove_sortie, touch
+from planners.search.general.edit import join, measure_flight, remove_sortie, touch
 from planners.search.general.layout import LAUNCH, NONE, RECOVER, SERVE, Record, Search
 from planners.search.general.stops import first_task, last_task
 from scenarios.jit import inline, step
-
-
-@inline
-def next_stop(s: Search, stop: int) -> int:
-    return s.nodes[s.nodes[last_task(s, stop)].next].stop
-
-
-@inline
-def previous_stop(s: Search, stop: int) -> int:
-    return s.nodes[s.nodes[first_task(s, stop)].prev].stop
 
 
 @step
@@ -29,11 +19,6 @@ def clear_leg(s: Search, stop: int) -> None:
         at = node.prev
         if node.kind == LAUNCH and s.nodes[s.sorties[node.sortie].recover].rank > rank:
             remove_sortie(s, s.sorties[node.sortie])
-
-
-@inline
-def join(s: Search, before: int, after: int) -> None:
-    s.nodes[before].next, s.nodes[after].prev = after, before
 
 
 @step

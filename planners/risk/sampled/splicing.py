@@ -5,9 +5,10 @@ Each begins with a leg from a stop to one of its neighbours, and is made only if
 
 import math
 
-from planners.risk.sampled.segments import clear_leg, move, next_stop, previous_stop, turn
+from planners.risk.sampled.segments import clear_leg, move, turn
 from planners.rng import below, uniform
 from planners.search.general.layout import NONE, ORDER, SERVE, Search
+from planners.search.general.stops import next_stop, previous_stop
 from scenarios.jit import inline, step
 
 _NEIGHBOURS = 12

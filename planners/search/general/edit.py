@@ -58,6 +58,11 @@ def touch(s: Search, number: int) -> None:
 
 
 @inline
+def join(s: Search, before: int, after: int) -> None:
+    s.nodes[before].next, s.nodes[after].prev = after, before
+
+
+@inline
 def _link(s: Search, at: int, after: int, stop: int) -> None:
     node, before = s.nodes[at], s.nodes[after]
     node.prev, node.next = after, before.next
@@ -68,8 +73,7 @@ def _link(s: Search, at: int, after: int, stop: int) -> None:
 
 @inline
 def _unlink(s: Search, node: Record) -> None:
-    s.nodes[node.prev].next = node.next
-    s.nodes[node.next].prev = node.prev
+    join(s, node.prev, node.next)
     node.kind = FREE
 
 

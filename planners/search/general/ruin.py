@@ -13,7 +13,7 @@ from planners.search.general.layout import (
     Record,
     Search,
 )
-from planners.search.general.stops import first_task, last_task
+from planners.search.general.stops import next_stop, previous_stop
 from scenarios.jit import inline, step
 
 _MOST_REMOVED = 16
@@ -47,13 +47,13 @@ def _remove_string(s: Search, around: int, length: int) -> None:
     spared = 1 + below(s.rng, 3) if length > 1 and uniform(s.rng) < 0.3 else 0
     gap, at = 1 + below(s.rng, length - 1), around
     for _ in range(below(s.rng, length + spared)):
-        before = s.nodes[s.nodes[first_task(s, at)].prev].stop
+        before = previous_stop(s, at)
         if s.nodes[before].kind == SERVE:
             at = before
     for place in range(length + spared):
         if s.nodes[at].kind != SERVE:
             break
-        following = s.nodes[s.nodes[last_task(s, at)].next].stop
+        following = next_stop(s, at)
         if not gap <= place < gap + spared:
             remove_customer(s, at)
         at = following

@@ -39,6 +39,16 @@ def last_task(s: Search, stop: int) -> int:
 
 
 @inline
+def next_stop(s: Search, stop: int) -> int:
+    return s.nodes[s.nodes[last_task(s, stop)].next].stop
+
+
+@inline
+def previous_stop(s: Search, stop: int) -> int:
+    return s.nodes[s.nodes[first_task(s, stop)].prev].stop
+
+
+@inline
 def _try_leg(s: Search, customer: int, after: int, cost: float) -> None:
     before, site = s.nodes[after], s.sites[customer]
     then, route = s.nodes[before.next], s.routes[before.route]
