@@ -16,7 +16,7 @@ from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, is_sound, leader, most_promising
 from planners.risk.trials import CALIBRATION, Rehearsal
 from planners.risk.trimming import within_payloads
-from planners.search.cooling import Cooling, chain_count, cool, position
+from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import empty_state, to_plan, to_state
 from planners.search.general.layout import State
@@ -38,14 +38,18 @@ _HOT = 0.5, 0.9  # in turns
 _MILD = Cooling(0.1, 0.025)
 _POLISH = Cooling(0.05, 0.01)
 _EFFORT_TO_MELT = 1500
+_EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than there is time to mend
+_COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-_STAGES = 0.1, 0.88  # shares of the time at which the first polish ends and the last begins
+#: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
+_STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
 _EXPLORING = 0.65  # of a cycle
 _EASE = 0.4  # the share of the price of risk that is charged while exploring
 _STEERING = 0.15
 _SPELL = 500  # iterations on one set of days while exploring, at least
 _FALLBACK = 0.85  # of the target
+_FALLBACK_TRIES = 4
 #: The shares of the target for which the best find is returned.
 _POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.1
 
@@ -132,11 +136,13 @@ class Refinery:
         budget, size = self.budget, len(self.brief.guide.sites)
         self._confer()
         begin, before = position(budget), budget.iterations
-        settled, explored = (begin + share * (until - begin) for share in _STAGES)
-        self._anneal(self._starts[0], self._fine, settled, _POLISH)
+        stages = _STAGES if reshapes else _COOL_STAGES
+        settled, explored, polished = (begin + share * (until - begin) for share in stages)
+        self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
         pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)
         effort = pace * (explored - settled) / len(self._chains) / size
         heat = min(1.0, effort / _EFFORT_TO_MELT)
+        warmth = min(1.0, max(_COOLEST, effort / _EFFORT_TO_SETTLE))
         if reshapes and heat * min(_HOT) > _MILD.hot:
             cycles = min(max(round(effort / (_CYCLE_EFFORT_PER_CUSTOMER * size)), 1), _MOST_CYCLES)
             ends = np.linspace(settled, explored, cycles + 1).tolist()
@@ -145,9 +151,9 @@ class Refinery:
                 self._anneal(self._next_start(), self._coarse, cooled, Cooling(heat * hot, _MILD.hot))
                 self._anneal(None, self._fine, last, _MILD)
         else:
-            self._anneal(self._next_start(), self._fine, explored, _MILD)
-        self._anneal(self._confer().state, self._fine, (explored + until) / 2, _POLISH)
-        self._secure(until)
+            self._anneal(self._next_start(), self._fine, explored, _MILD.times(warmth))
+        self._anneal(self._confer().state, self._fine, polished, _POLISH.times(warmth))
+        self._secure(until, _POLISH.times(warmth))
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
@@ -156,12 +162,17 @@ class Refinery:
         self._confer()
         return most_promising(self._finds(), self._target, self._chains[0].price).state
 
-    def _secure(self, until: float) -> None:
+    def _secure(self, until: float, cooling: Cooling) -> None:
         """Make a safer copy of the best find, to fall back on if there are too few days to confirm that."""
-        best = self._confer()
-        for chain in self._chains:
-            chain.target *= _FALLBACK if self._aim < 1 else 1.0
-        self._anneal(best.state, self._fine, until, _POLISH)
+        best, safer = self._confer(), _FALLBACK if self._aim < 1 else 1.0
+        start: State | None = best.state
+        for end in ends_of_parts(self.budget, until, _FALLBACK_TRIES):
+            for chain in self._chains:
+                chain.target = safer * self._target
+                if start is None:
+                    chain.insist()
+            self._anneal(start, self._fine, end, cooling)
+            start = None
 
     def _anneal(self, start: State | None, pace: Pace, until: float, cooling: Cooling) -> None:
         """From one solution, or each chain from where it is."""

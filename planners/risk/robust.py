@@ -120,7 +120,7 @@ def _picture_flights(problem: Problem, table: Uncertainty, margins: Margins) -> 
     fill(
         vehicles,
         wind=wind,
-        headwind=wind * (1.0 if table.wind_direction is not None else 0.7 + 0.3 * shape),
+        headwind=wind * (1.0 if table.wind_direction is not None else 0.75 + 0.25 * shape),
         gust_pace=(_stretch(_wind_shares(table, speeds, 2.0)) - _usual_stretch(table, speeds)) / speeds,
         air_pace=flight.mean * math.exp(deviations * flight.cv) / speeds,
         air_cv=np.hypot(flight.cv * _TWO_LEGS, 0.4 * np.minimum(table.wind_speed / speeds, 1.0)),

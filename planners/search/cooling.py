@@ -5,7 +5,7 @@ iteration budget the slices are fixed in advance, and no result depends on the c
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple, Protocol
 
@@ -31,6 +31,9 @@ class Cooling(NamedTuple):
     def at(self, share: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** min(1.0, share))
 
+    def times(self, factor: float) -> "Cooling":
+        return Cooling(self.hot * factor, self.cold * factor)
+
     def part(self, first: float, last: float) -> "Cooling":
         return Cooling(self.at(first), self.at(last))
 
@@ -43,6 +46,14 @@ def position(budget: Budget) -> float:
     """The share of the budget used; by iterations alone if they are counted, so as to be reproducible."""
     counted = budget.request.iterations
     return budget.used if counted is None else budget.iterations / max(counted, 1)
+
+
+def ends_of_parts(budget: Budget, until: float, count: int) -> Iterator[float]:
+    """Cuts the budget from now until that share into equal parts, and stops early if it is exhausted."""
+    begin = position(budget)
+    for part in range(1, count + 1):
+        if not budget.exhausted:
+            yield begin + (until - begin) * part / count
 
 
 def cool(chains: Sequence[Annealer], budget: Budget, until: float, cooling: Cooling) -> None:

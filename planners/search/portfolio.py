@@ -6,14 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from planners.interface import Budget, Request
-from planners.search import districts, recombine
-from planners.search.cooling import Cooling, chain_count, cool, position
+from planners.search import districts, heats, recombine
+from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import Legend, empty_state, to_plan, to_state
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem
 from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
+from planners.search.tour.room import FEW_ROUTES
 from scenarios.plan import Plan
 
 # Temperatures, relative to what moving one customer typically changes.
@@ -25,6 +26,7 @@ SHORTEN = Cooling(0.4, 0.04)
 SPLIT = Cooling(0.22, 0.025)
 RESPLIT = Cooling(0.3, 0.04)
 REPAIR = Cooling(0.1, 0.02)
+MEND = Cooling(0.07, 0.01)
 
 # Effort is iterations per chain and customer.
 _EFFORT_TO_MELT = 1500  # with less, a search could not cool down from the full heat
@@ -35,6 +37,10 @@ _MOST_CYCLES = 40
 _TURN_EFFORT_PER_CUSTOMER = 2
 _MOST_TURNS = 4
 _TOUR_SHARE = 0.75  # of a turn
+_HEATS_STAGES = 0.82, 0.93  # where choosing the finalists ends, and mending each of them
+_TOURS_END = 0.96
+_WARM_START_ENDS = 0.03, 0.2  # of its first polish: with ample effort, and without
+_AMPLE_TO_POLISH = 300
 
 _ROUND_EFFORT = 100  # for one round of districts, all cores together
 _DISTRICTS_END = 0.9
@@ -75,7 +81,10 @@ class Portfolio:
     def explore(self) -> None:
         self._gather()
         if self.budget.request.start:
-            self._anneal(0.2, POLISH)
+            brief, long = _WARM_START_ENDS
+            self._anneal(brief, POLISH)
+            if self._effort(long) < _AMPLE_TO_POLISH:
+                self._anneal(long, POLISH)
         self._anneal(position(self.budget) + 0.04, QUICK)
         if self._propose_tours():
             return
@@ -178,7 +187,8 @@ class Portfolio:
             return False
         leads = model.splits and len(self.problem.sites) > _SMALL
         if leads and self._routes() > 1:
-            self._take_turns()
+            if not self._hold_heats():
+                self._take_turns()
             return True
         tours = self._new_tours(model, SHORTEN)
         if model.splits:
@@ -188,10 +198,29 @@ class Portfolio:
         self._anneal(position(self.budget) + 0.04, POLISH)
         return leads
 
+    def _hold_heats(self) -> bool:
+        """False if the routes are too many, or the budget too short, for that to pay."""
+        begin = position(self.budget)
+        chosen, mended = (begin + share * (_TOURS_END - begin) for share in _HEATS_STAGES)
+        count = heats.affordable(self._effort(chosen), len(self.problem.sites))
+        if not (count and self._routes() <= FEW_ROUTES):
+            return False
+        contest = heats.Heats(self.legend, self.problem, self.budget, self.streams)
+        finalists = contest.hold(self.keeper.best, count, chosen)
+        for plan, end in zip(finalists, ends_of_parts(self.budget, mended, len(finalists)), strict=False):
+            for chain in self.chains:
+                chain.restart(to_state(self.legend, self.problem, plan))
+            self._anneal(end, MEND)
+        if finalists and self.budget.exhausted:
+            self._offer(finalists[0])
+        self._gather()
+        self._anneal(_TOURS_END, MEND)
+        return True
+
     def _take_turns(self) -> None:
         """On several routes the tour search only estimates the limits; the general one repairs its plans."""
-        count = min(len(self._cycles(0.96, _TURN_EFFORT_PER_CUSTOMER)), _MOST_TURNS)
-        for number, end in enumerate(np.linspace(position(self.budget), 0.96, count + 1)[1:]):
+        count = min(len(self._cycles(_TOURS_END, _TURN_EFFORT_PER_CUSTOMER)), _MOST_TURNS)
+        for number, end in enumerate(np.linspace(position(self.budget), _TOURS_END, count + 1)[1:]):
             if self.budget.exhausted:
                 return
             begin, model = position(self.budget), self._tour_model(number % 2 == 0 and number < count - 1)

@@ -15,6 +15,7 @@ from planners.search.general.layout import SOFT_LIMITS, Record, State
 _BLUR = 0.6
 _DEARNESS = 0.01, 1000.0  # of risk, against its first price: the least and the most
 _MOMENTUM, _LONGEST_STRIDE = 1.6, 8.0  # of the steering, while it keeps its direction
+_INSISTENCE = 4.0
 _NEAR = 0.3  # in typical moves: a find this close to the best gets a full audit
 _HOPELESS = 1.6  # times the target: an audit stops here
 _MEMORY = 0.85  # of the correction, from one set of days to the next
@@ -100,6 +101,11 @@ class Prospector:
         self._rising = excess > 1
         step = np.clip(np.clip(excess, 0.5, 2.0) ** (self._pace.steering * self._stride), 0.7, 1.5)
         self._dearness = float(np.clip(self._dearness * step, *_DEARNESS))
+
+    def insist(self) -> None:
+        """Make risk much dearer if the current solution is still beyond the target."""
+        if self._chain.excess > 1:
+            self._dearness = min(self._dearness * _INSISTENCE, _DEARNESS[1])
 
     def _deal(self, start: State) -> None:
         """Blurred limits overstate the risk, and fitting the days hides some; the audits tell the balance."""

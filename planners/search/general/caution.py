@@ -103,10 +103,12 @@ def strain(s: Search, vehicle: Record, flight: Flight) -> Strain:
     """Wind w on a drone of speed 1 stretches a flight to at most (length + w × headway) / (1 - w²).
 
     The headway is what the flight gains against the wind from launch to landing, so one that doubles back
-    suffers less than one that runs straight on.
+    suffers less than one that runs straight on. A wind from any quarter cannot both oppose the headway and
+    lie along two legs at an angle: the span squared over the length fits its bad days within about 7%.
     """
     launch, landing = s.nodes[flight.launch], s.nodes[flight.landing]
-    headway = min(flight.distance, s.tables[vehicle.air_layer, launch.site, landing.site])
+    span = min(flight.distance, s.tables[vehicle.air_layer, launch.site, landing.site])
+    headway = span * span / (flight.distance + 1e-300)
     if s.rules.steady_wind:
         headway = s.sites[landing.site].upwind - s.sites[launch.site].upwind
     through_air = (flight.distance + vehicle.headwind * headway) / (1 - vehicle.wind**2)

@@ -15,7 +15,6 @@ from scenarios.plan import Plan, Route, Sortie, Stop
 
 _MOVES_PER_ITERATION = 50  # about the work of one iteration of the general search
 _FINAL_SPAN = 12
-_CUTOFF = 3.0  # hops; a move that lengthens the order by more is not worth pricing
 
 
 class TourChain:
@@ -30,7 +29,7 @@ class TourChain:
         """Go on from an order, with or without flights in the price, and forget the best."""
         model, size = self.model, len(order)
         rates, places = model.rates.copy(), model.places.copy()
-        fill(rates, drones=drones, best_total=math.inf, cutoff=_CUTOFF if drones else math.inf)
+        fill(rates, drones=drones, best_total=math.inf, cutoff=model.rates["cutoff"] if drones else math.inf)
         places["position"][order] = np.arange(size)
         self._tour = Tour(
             rates=rates[0],
@@ -111,7 +110,7 @@ def _best_flights(model: TourModel, places: Array, span: int) -> list[tuple[int,
     flying = model.air[places[drop], places[start]].astype(float) + model.air[places[drop], places[ends]]
     cost = rates["time_rate"] * np.maximum(driving, flying) + rates["road_rate"] * driving
     cost += rates["air_rate"] * flying + model.places["fee"][places[drop]]
-    flying += rates["drift"] * model.air[places[start], places[ends]]
+    flying += rates["drift"] * model.air[places[start], places[ends]] ** 2 / np.maximum(flying, 1e-9)
     barred = (driving > rates["max_driving"]) | (flying > rates["max_flying"]) | (start == drop)
     cost[barred | ((ends - start == size - 1) & (not model.round_trips))] = math.inf
     labels, choices = np.zeros(size), np.zeros(size, int)

@@ -5,14 +5,15 @@ from typing import NamedTuple
 from planners.search.general.layout import Array, Record, record
 
 SPAN = 6  # the most legs of the order that one flight covers while searching
+SHORT_SPAN = 3  # for a rough search, which is then about twice as quick
 BARRIER = 1e7  # added where a flight would pass the depot; the tables are scaled far below it
 
 #: An operation is a flight with the driving under it. It costs
 #: time_rate × max(driving, flying) + road_rate × driving + air_rate × flying + the customer's `fee`.
-#: `drift` times the flying time from launch straight to landing counts against `max_flying`, for the wind.
+#: For the wind, `drift` × (flying from launch straight to landing)² / flying counts against `max_flying`.
 RATES = record(
     "time_rate road_rate air_rate max_driving max_flying drift total best_total cutoff",
-    "size routes most_per_route",
+    "size routes most_per_route span",  # the last is SPAN or SHORT_SPAN
     "drones",
 )
 PLACE = record("fee", "position", "depot")  # the fee is infinite for a place that no drone may serve

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, State, fill
 from planners.search.general.problem import Problem
 from planners.search.tour.layout import PLACE, RATES, SPAN
-from planners.search.tour.room import room_per_route
+from planners.search.tour.room import Room, room_per_route
 from scenarios.plan import Plan
 from scenarios.sites import DEPOT, Floats
 
@@ -17,7 +18,17 @@ _MOST_SITES = 3000
 _FEWEST_PER_ROUTE = 25
 _LOPSIDED = 0.1  # the mean difference between the two directions of a leg, as a share of its time
 _USUAL_LEGS = 2  # under one flight
-_NEIGHBOURS = 16
+
+
+class Reach(NamedTuple):
+    """How far afield the moves go."""
+
+    span: int
+    neighbours: int
+    cutoff: float  # in hops; a move that lengthens the order by more is not worth pricing
+
+
+NEAR = Reach(SPAN, 16, 3.0)
 
 
 @dataclass(frozen=True)
@@ -66,7 +77,7 @@ def splits(problem: Problem) -> bool:
     return bool(one_drone and free and unhindered and vehicle["max_energy"] == math.inf)
 
 
-def _visit_order(legend: Legend, plan: Plan) -> list[list[int]]:
+def visit_order(legend: Legend, plan: Plan) -> list[list[int]]:
     """By route, with each flight's customers after the stop it leaves."""
     routes = [[[name] for name in route.stops] for route in plan.routes]
     for sortie in plan.sorties:
@@ -82,23 +93,27 @@ def build(
 
     With `fewer`, the routes are given the room to leave one of them empty, if that looks possible.
     """
-    routes, customers = _visit_order(legend, plan), len(problem.sites) - 1
+    routes, customers = visit_order(legend, plan), len(problem.sites) - 1
     if plan.unserved or (len(routes) > 1 and customers < _FEWEST_PER_ROUTE * len(routes)):
         return None
     room = room_per_route(problem, state, splits(problem), fewer)
-    if room is None:
-        return None
+    return None if room is None else around(problem, routes, room, NEAR)
+
+
+def around(problem: Problem, routes: list[list[int]], room: Room, reach: Reach) -> TourModel:
+    """The model whose first order is that of these routes."""
     between = [site for route in routes for site in (*route, DEPOT)][:-1]
     sites = np.array([DEPOT] * SPAN + between + [DEPOT] * SPAN)
     vehicle, pairs = problem.vehicles[0], np.ix_(sites, sites)
     service = np.where(sites == DEPOT, 0.0, problem.sites["service"][sites] + vehicle["service"])
     driving = problem.tables[vehicle["time_layer"]][pairs] * vehicle["time_scale"]
     driving = (driving + driving.T) / 2
-    neighbours, hop = _nearest(driving)
+    neighbours, hop = _nearest(driving, reach.neighbours)
     driving = np.minimum(driving + (service[:, None] + service) / 2, 1e4 * hop)
     places, rates = np.zeros(len(sites), PLACE), np.zeros(1, RATES)
     fill(places, position=np.arange(len(sites)), depot=sites == DEPOT, fee=math.inf)
     fill(rates, size=len(sites), routes=len(routes), most_per_route=max(room.customers, *map(len, routes)))
+    fill(rates, span=reach.span, cutoff=reach.cutoff)
     flying = driving
     if splits(problem):
         flying = _price_flights(problem, sites, service, hop, rates[0], places)
@@ -109,11 +124,11 @@ def build(
     return TourModel(sites, rates, places, road, air, neighbours, hop, splits(problem), round_trips)
 
 
-def _nearest(driving: Floats) -> tuple[Array, float]:
+def _nearest(driving: Floats, count: int) -> tuple[Array, float]:
     apart = driving.copy()
     np.fill_diagonal(apart, math.inf)
     apart[:, : SPAN - 1] = apart[:, 1 - SPAN :] = math.inf  # of the padding, only the innermost depots count
-    kept = min(_NEIGHBOURS, len(apart) - 2 * SPAN)
+    kept = min(count, len(apart) - 2 * SPAN)
     neighbours = np.argsort(apart, axis=1, kind="stable")[:, :kept].astype(np.int32)
     nearest = np.take_along_axis(apart, neighbours[:, :5], axis=1)[SPAN:-SPAN]
     nearest = nearest[np.isfinite(nearest)]

@@ -1,5 +1,6 @@
 import math
 from statistics import NormalDist
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from planners.risk.refining import model_error
 from planners.risk.trials import Candidate, Trial
 from planners.risk.trimming import riskiest, without_flights
 from planners.search import auto
-from planners.search.general.caution import expected_overshoot
+from planners.search.general.caution import Flight, expected_overshoot, strain
 from scenarios.conditions import with_conditions
 from scenarios.errors import InputError
 from scenarios.generate import generate
@@ -170,6 +171,36 @@ def test_steering_finds_the_margin_of_a_known_curve(slope):
 def test_expected_overshoot_is_the_normal_loss(gap):
     loss = NormalDist().pdf(gap) - abs(gap) * NormalDist().cdf(-abs(gap))
     assert expected_overshoot.py_func(3 * gap, 3) == pytest.approx(3 * loss, abs=0.03)
+
+
+@pytest.mark.parametrize("usual_wind", [0.2, 0.45])
+def test_flights_of_any_shape_get_the_same_margin_against_the_wind_triangle(usual_wind):
+    """Two legs of length 1 together, at unit speed, on the worst day in 500 with a wind from anywhere."""
+    rng, gale = np.random.default_rng(0), usual_wind * math.exp(2.4 * 0.2)
+    wind = np.minimum(usual_wind * rng.lognormal(0, 0.2, 100_000), 0.95)
+    quarter = rng.uniform(0, 2 * math.pi, len(wind))
+    drone = SimpleNamespace(
+        air_layer=0, wind=gale, headwind=0.75 * gale, air_pace=1, speed=1, drop_margin=0, empty_hover=0
+    )
+
+    def pace(heading):
+        return 1 / (wind * np.cos(quarter - heading) + np.sqrt(1 - (wind * np.sin(quarter - heading)) ** 2))
+
+    def real_over_pictured(first, turn):
+        span = abs(first + (1 - first) * complex(math.cos(turn), math.sin(turn)))
+        search = SimpleNamespace(
+            nodes=[SimpleNamespace(site=0)],
+            tables=np.full((1, 1, 1), span),
+            rules=SimpleNamespace(steady_wind=False, hovers=False),
+        )
+        pictured = 1 + strain.py_func(search, drone, Flight(0, 0, 1, 1, 0, 0)).distance
+        return np.quantile(first * pace(0) + (1 - first) * pace(turn), 0.998) / pictured
+
+    even, lopsided = (
+        [real_over_pictured(first, turn) for turn in np.linspace(0, math.pi, 7)] for first in (0.5, 0.2)
+    )
+    assert max(even) < 1.035**2 * min(even)
+    assert max(even + lopsided) < 1.07**2 * min(even + lopsided)
 
 
 @pytest.mark.parametrize(

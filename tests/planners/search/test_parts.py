@@ -15,41 +15,46 @@ from planners.search.general.convert import empty_state, to_plan
 from planners.search.general.problem import encode
 from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
-from planners.search.tour.layout import SPAN
+from planners.search.tour.layout import SHORT_SPAN, SPAN
 from scenarios.generate import generate
 from sim.check import check
 
 
-def best_split(points, reach):
+def best_split(points, reach, span, drift):
     """The least makespan of an order, for a truck of speed 1 and a drone of speed 2."""
     least = [0.0] + [math.inf] * (len(points) - 1)
     for end in range(1, len(points)):
         least[end] = least[end - 1] + math.dist(points[end - 1], points[end])
-        for start, flown in combinations(range(max(0, end - SPAN), end), 2):
+        for start, flown in combinations(range(max(0, end - span), end), 2):
             driven = [point for n, point in enumerate(points[start : end + 1], start) if n != flown]
             flight = math.dist(points[start], points[flown]) + math.dist(points[flown], points[end])
-            if flight <= reach:
+            if flight + drift * math.dist(points[start], points[end]) ** 2 / flight <= reach:
                 driving = sum(math.dist(*leg) for leg in pairwise(driven))
                 least[end] = min(least[end], least[start] + max(driving, flight / 2))
     return least[-1]
 
 
-@pytest.mark.parametrize(("seed", "reach"), [(0, math.inf), (1, math.inf), (2, 400)])
-def test_labels_stay_exact_through_any_moves(seed, reach):
+@pytest.mark.parametrize("span", [SPAN, SHORT_SPAN])
+@pytest.mark.parametrize(
+    ("seed", "reach", "drift"), [(0, math.inf, 0), (1, math.inf, 0), (2, 400, 0), (3, 400, 0.5)]
+)
+def test_labels_stay_exact_through_any_moves(seed, reach, drift, span):
     scenario = generate("uniform", 60, seed, "tspd", {"drones.drone.range": min(reach, 1e9)})
     problem = encode(scenario)
     chain = Chain(problem, seed)
     chain.restart(empty_state(problem), completes=True)
     model = tour_model.build(scenario, problem, chain.best, to_plan(scenario, problem, chain.best))
+    model.rates[["span", "drift"]] = span, drift
     proposer = tour.TourChain(model, seed, 0)
     proposer.restart(proposer.best, drones=True)
     first = proposer.best_total
     for _ in range(5):
         proposer.run(100, 0.3, 0.3)
         points = scenario.sites.xy[model.sites[proposer.current]][SPAN - 1 : 1 - SPAN].tolist()
-        assert proposer.current_total * model.hop == pytest.approx(best_split(points, reach), rel=1e-5)
+        least = best_split(points, reach, span, drift)
+        assert proposer.current_total * model.hop == pytest.approx(least, rel=1e-5)
     assert proposer.best_total < first
-    verdict = check(scenario, tour.to_plan(scenario, model, proposer.best, SPAN))
+    verdict = check(scenario, tour.to_plan(scenario, model, proposer.best, span))
     assert verdict.feasible
     assert verdict.metrics["makespan"] == pytest.approx(proposer.best_total * model.hop, rel=1e-5)
 
