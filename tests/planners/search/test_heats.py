@@ -107,7 +107,8 @@ def test_the_plan_is_feasible_and_the_same_on_any_number_of_cores(changes, conte
 
 @pytest.mark.parametrize("share", [0.1, 0.65, 0.75, 0.85])
 def test_it_can_be_stopped_in_any_stage(share, contests):
-    scenario, stop = generate("chiang", 90, 1, changes={"objective": "co2"} | TIGHT_DAYS[0]), threading.Event()
+    scenario = generate("chiang", 90, 1, changes={"objective": "co2"} | TIGHT_DAYS[0])
+    stop = threading.Event()
     request = Request(iterations=40_000, stop=stop, progress=lambda used, _: used > share and stop.set())
     solution = solve(scenario, request)
     assert contests and solution.interrupted and check(scenario, solution.plan).feasible
