@@ -96,10 +96,9 @@ def price_move(t: Tour, pieces: int) -> float:
     return _price_move(t, pieces, SPAN)
 
 
-@step
-def relabel(t: Tour, first: int, length: int, direction: int) -> None:
-    """Correct the labels of one piece, until they differ from its old ones by a constant."""
-    labels, span = t.labels[FORWARD if direction > 0 else BACKWARD], t.rates.span
+@inline
+def _relabel(t: Tour, first: int, length: int, direction: int, span: int) -> None:
+    labels = t.labels[FORWARD if direction > 0 else BACKWARD]
     _load(t, first - direction, direction, 0.0, span)
     shift, agreeing = math.nan, 0
     for offset in range(length):
@@ -117,3 +116,12 @@ def relabel(t: Tour, first: int, length: int, direction: int) -> None:
             for ahead in range(len(rest)):
                 rest[ahead] += shift
             return
+
+
+@step
+def relabel(t: Tour, first: int, length: int, direction: int) -> None:
+    """Correct the labels of one piece, until they differ from its old ones by a constant."""
+    if t.rates.span == SHORT_SPAN:
+        _relabel(t, first, length, direction, SHORT_SPAN)
+    else:
+        _relabel(t, first, length, direction, SPAN)
