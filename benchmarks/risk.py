@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
@@ -55,9 +56,9 @@ def scenarios(data: Path) -> Iterator[tuple[str, Scenario]]:
             yield f"{name}, {conditions}", with_conditions(scenario, conditions)[0]
 
 
-def plan_and_simulate(scenario: Scenario, planner: str, seconds: float, days: int) -> Outcome:
+def plan_and_simulate(scenario: Scenario, planner: str, seconds: float, days: int, seed: int) -> Outcome:
     options = {} if planner == "auto" else {"max_failure": CAP}
-    plan = get_planner(planner)(scenario, Request(seconds, workers=1, options=options)).plan
+    plan = get_planner(planner)(scenario, Request(seconds, seed=seed, workers=1, options=options)).plan
     if not check(scenario, plan).feasible:
         raise RuntimeError(f"{planner}'s plan for {scenario.name} is infeasible")
     table = run_days(scenario, plan, range(days), seed=UNSEEN_SEED).days
@@ -106,22 +107,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="the benchmark folder")
     parser.add_argument("--jobs", type=int, default=2, help="processes, each running one planner on one core")
+    parser.add_argument("--seed", type=int, default=0, help="of the planners; the unseen days stay the same")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--quick", action="store_true", help="a smoke run")
     mode.add_argument("--write", action="store_true", help="put the table in docs/benchmarks.md")
     arguments = parser.parse_args()
-    budget = (2.0, 100) if arguments.quick else (60.0, 10_000)
+    seconds, days = (2.0, 100) if arguments.quick else (60.0, 10_000)
+    if arguments.seed == UNSEEN_SEED:
+        parser.error(f"--seed {UNSEEN_SEED} is kept for the days that no planner sees")
     calm = with_conditions(load_scenario(example_path("chiang-200"), changes={"restrictions": []}), "calm")[0]
+    run = partial(plan_and_simulate, seed=arguments.seed)
     with ProcessPoolExecutor(arguments.jobs, get_context("spawn")) as pool:
         running = {
-            name: {
-                planner: pool.submit(plan_and_simulate, scenario, planner, *budget) for planner in PLANNERS
-            }
+            name: {p: pool.submit(run, scenario, p, seconds, days) for p in PLANNERS}
             for name, scenario in scenarios(arguments.data)
         }
-        still = [
-            pool.submit(plan_and_simulate, calm, planner, budget[0], 1) for planner in ("robust", "auto")
-        ]
+        still = [pool.submit(run, calm, planner, seconds, 1) for planner in ("robust", "auto")]
         results = {name: {p: task.result() for p, task in tasks.items()} for name, tasks in running.items()}
         text = summary(results, still[0].result().objectives[0] / still[1].result().objectives[0])
     print(text)
