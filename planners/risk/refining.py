@@ -9,7 +9,7 @@ import numpy as np
 from planners.interface import Budget
 from planners.risk.frontier import undominated
 from planners.risk.goal import MEASURES, Goal
-from planners.risk.margins import SHAPE, WIND, Margins
+from planners.risk.margins import HOVER, SHAPE, WIND, Margins
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
@@ -35,8 +35,9 @@ _RISKY = 0.2  # beyond this target, a plan could be on it and yet fail on paper
 
 # Temperatures and effort are as in `search.portfolio`.
 _HOT = 0.5, 0.9  # in turns
-_MILD = Cooling(0.1, 0.025)
+_MILD, _AFTER_TOURS = Cooling(0.1, 0.025), Cooling(0.2, 0.05)
 _POLISH = Cooling(0.05, 0.01)
+_QUENCH = Cooling(0.002, 0.0002)  # settles what is small beside a typical move, such as a drone's energy
 _EFFORT_TO_MELT = 1500
 _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than there is time to mend
 _COOLEST = 0.25  # as a factor on those two
@@ -45,13 +46,15 @@ _MOST_CYCLES = 8
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
 _EXPLORING = 0.65  # of a cycle
+_QUENCHING = 0.3  # of the last polish
 _EASE = 0.4  # the share of the price of risk that is charged while exploring
 _STEERING = 0.15
 _SPELL = 500  # iterations on one set of days while exploring, at least
 _FALLBACK = 0.85  # of the target
 _FALLBACK_TRIES = 4
+_RESCUE_TRIES = 8
 #: The shares of the target for which the best find is returned.
-_POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.1
+_POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.05
 
 
 def compile_kernels(scenario: Scenario, plain: Problem) -> None:
@@ -75,6 +78,7 @@ def brief_for(
             **margins,
             "battery": max(margins["battery"], _LEAST_MARGIN) * rng.uniform(0.55, 1.15),
             WIND: max(margins[WIND], _LEAST_MARGIN) * rng.uniform(0.7, 1.1),
+            HOVER: 0.0,
             "time": 0.85 * margins["time"],
             SHAPE: rng.uniform(-1, 1),
         }
@@ -151,12 +155,25 @@ class Refinery:
                 self._anneal(self._next_start(), self._coarse, cooled, Cooling(heat * hot, _MILD.hot))
                 self._anneal(None, self._fine, last, _MILD)
         else:
-            self._anneal(self._next_start(), self._fine, explored, _MILD.times(warmth))
-        self._anneal(self._confer().state, self._fine, polished, _POLISH.times(warmth))
+            self._rescue(explored, _MILD.times(warmth))
+            mild = _MILD if reshapes else _AFTER_TOURS
+            self._anneal(self._next_start(), self._fine, explored, mild.times(warmth))
+        cooled = polished - _QUENCHING * (polished - explored)
+        self._anneal(self._confer().state, self._fine, cooled, _POLISH.times(warmth))
+        self._anneal(leader(self._finds(), self._target).state, self._fine, polished, _QUENCH)
         self._secure(until, _POLISH.times(warmth))
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+
+    def _rescue(self, until: float, cooling: Cooling) -> None:
+        """Make risk dearer until a start that is far too risky is mended, or no better than the leader."""
+        for end in ends_of_parts(self.budget, until, _RESCUE_TRIES):
+            if not any(chain.is_astray(leader(self._finds(), self._target)) for chain in self._chains):
+                return
+            for chain in self._chains:
+                chain.insist()
+            self._anneal(None, self._fine, end, cooling)
 
     def _next_start(self) -> State:
         self._confer()

@@ -12,7 +12,7 @@ import numpy as np
 from planners.interface import Request, Solution
 from planners.risk import padding
 from planners.risk.goal import MEASURES, Goal
-from planners.risk.margins import GUARDS, SHAPE, WIND, Margins
+from planners.risk.margins import GUARDS, HOVER, SHAPE, WIND, Margins
 from planners.risk.rounds import Method
 from planners.risk.tuning import plan_with_margins
 from planners.search.general.layout import fill
@@ -25,6 +25,8 @@ from scenarios.sites import DEPOT
 from scenarios.units import TIME
 
 _STRONGEST_WIND = 0.95  # of the drone's speed
+_ANY_QUARTER = 0.9  # of the margin for wind: one from any quarter is seldom a flight's worst
+_STRAIGHT = 1.1  # on the headwind: a flight that runs straight on saves least driving, so it gets least risk
 _TWO_LEGS = math.sqrt(0.5)  # what averaging over a flight's legs leaves of one leg's variation
 
 
@@ -45,7 +47,8 @@ def cautious(scenario: Scenario, plain: Problem, margins: Margins, goal: Goal) -
     retries = table.launch_failure_chance / (1 - table.launch_failure_chance)
     problem.vehicles["launch_time"] += retries * (problem.vehicles["launch_time"] + table.launch_retry_time)
     fill(problem.vehicles, service_cv=service.cv, handling_cv=handling.cv)
-    fill(problem.vehicles, time_margin=margins["time"], hover_margin=margins["battery"])
+    hover = max(margins["battery"], margins.get(HOVER, 0.0))
+    fill(problem.vehicles, time_margin=margins["time"], hover_margin=hover)
     fill(problem.rules, cautious=True, tail_weight=MEASURES[goal.measure])
     _picture_routes(scenario, problem, table, margins)
     _picture_flights(problem, table, margins)
@@ -112,15 +115,15 @@ def _picture_routes(scenario: Scenario, problem: Problem, table: Uncertainty, ma
 def _picture_flights(problem: Problem, table: Uncertainty, margins: Margins) -> None:
     flight, vehicles = _factor(table, "flight"), problem.vehicles
     speeds, deviations = vehicles["speed"].copy(), margins["battery"] * _TWO_LEGS
-    shape = margins.get(SHAPE, 0.0)
-    wind = _wind_shares(table, speeds, margins[WIND] * (1 - 0.07 * shape))
+    shape, steady = margins.get(SHAPE, 0.0), table.wind_direction is not None
+    wind = _wind_shares(table, speeds, margins[WIND] * ((1.0 if steady else _ANY_QUARTER) - 0.07 * shape))
     at_the_door = np.where(
         vehicles["drone_service"] < 0, problem.sites["service"].mean(), vehicles["drone_service"]
     )
     fill(
         vehicles,
         wind=wind,
-        headwind=wind * (1.0 if table.wind_direction is not None else 0.75 + 0.25 * shape),
+        headwind=wind * (1.0 if steady else _STRAIGHT + 0.25 * shape),
         gust_pace=(_stretch(_wind_shares(table, speeds, 2.0)) - _usual_stretch(table, speeds)) / speeds,
         air_pace=flight.mean * math.exp(deviations * flight.cv) / speeds,
         air_cv=np.hypot(flight.cv * _TWO_LEGS, 0.4 * np.minimum(table.wind_speed / speeds, 1.0)),

@@ -183,5 +183,7 @@ class Rounds:
             still = windless.on(self.days).rates["battery"]
             beyond = max(0.0, rates["battery"] - still) / max(1 - still, 1e-9)
             rates |= {"battery": still, WIND: rates["battery"] if still > 0.5 else beyond}
+        if not self.steering.shares_target:
+            return rates
         overlap = max(1.0, sum(rates.values()) / max(trial.failure, 1e-9))  # one day may fail in several ways
         return {name: rate / overlap if trial.failure < 0.1 else rate for name, rate in rates.items()}

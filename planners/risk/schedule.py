@@ -28,7 +28,7 @@ CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
 _RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshapes=True)
 #: Where the tour search runs the long round, that stays: it is far quicker at shaping long routes.
 _TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
-_MAIN_AFTER_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.72
+_MAIN_AFTER_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
@@ -36,7 +36,7 @@ _FRESH_EFFORT, _MOST_FRESH_STARTS = 450, 8
 _NEARLY_FREE = 0.03  # of the objective
 
 _EARLIEST_RACE, _SHORTEST_REFINING = 0.79, 0.05
-_SPARE_DAYS = 1.5  # times what one plan needs, since others race too
+_SPARE_DAYS = 2.0  # times what one plan needs, since others race too
 
 
 def with_sampled_days(plain: Problem, effort: float) -> Schedule:

@@ -9,7 +9,7 @@ from planners.risk import refining, schedule
 from planners.risk.confirmation import confirmable
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
-from planners.risk.margins import SHAPE, Margins
+from planners.risk.margins import HOVER, SHAPE, WIND, Margins
 from planners.risk.rounds import LEAST_CAP, Method, Rounds
 from planners.risk.selection import conclude
 from planners.search import auto, diagnosis
@@ -48,6 +48,9 @@ def _search(rounds: Rounds) -> None:
     rounds.search_on_paper()
     if rounds.method.refines:
         rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort())
+    if rounds.schedule.refines and not rounds.schedule.reshapes:
+        rounds.steering.keep_up((HOVER, WIND, "time"))
+        rounds.steering.shares_target = False  # sampled days then mend whichever cause is cheapest to mend
     for until in rounds.schedule.scouting:
         rounds.search(until, rounds.steering.margins)
     trials, safe = [c.trial for c in rounds.candidates], 1.0 if fixed else _NEARLY_SAFE * rounds.target

@@ -18,6 +18,7 @@ _MOMENTUM, _LONGEST_STRIDE = 1.6, 8.0  # of the steering, while it keeps its dir
 _INSISTENCE = 4.0
 _NEAR = 0.3  # in typical moves: a find this close to the best gets a full audit
 _HOPELESS = 1.6  # times the target: an audit stops here
+_WAYWARD = 1.3  # times the target: steering alone is too slow to come back from here
 _MEMORY = 0.85  # of the correction, from one set of days to the next
 _WIDEST_CORRECTION = 5.0
 
@@ -106,6 +107,10 @@ class Prospector:
         """Make risk much dearer if the current solution is still beyond the target."""
         if self._chain.excess > 1:
             self._dearness = min(self._dearness * _INSISTENCE, _DEARNESS[1])
+
+    def is_astray(self, best: Find) -> bool:
+        """Whether the current solution would beat that find, were it not too risky to go on from."""
+        return self._chain.excess > _WAYWARD and self._chain.current_score["objective"] < best.value
 
     def _deal(self, start: State) -> None:
         """Blurred limits overstate the risk, and fitting the days hides some; the audits tell the balance."""

@@ -7,7 +7,9 @@ simulation, so the picture needs the right shape, not the right size.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from numba.extending import register_jitable
 
 from planners.search.general.layout import Record, Search
 from scenarios.jit import inline
@@ -25,6 +27,7 @@ class Flight(NamedTuple):
     launch: int  # these two are nodes at the stops where it begins and ends
     landing: int
     distance: float
+    longest_leg: float
     duration: float  # on an average day, without hovering
     power: float  # energy per time in level flight
     lead: float  # of the drone over the vehicle at the landing
@@ -98,17 +101,28 @@ def expose_to_wind(vehicle: Record, recovery: Record, flight: Flight) -> None:
     recovery.exposure += (windy - max(0.0, -flight.lead) - expected_overshoot(flight.lead, spread)) / 2
 
 
+@register_jitable(forceinline=True)
+def headway_times_length(length: Any, span: Any, lopsidedness: Any) -> Any:
+    """What a flight gains against a wind from its worst quarter, times its length. For numbers or arrays.
+
+    The span is from launch to landing, and the lopsidedness is by how much one leg exceeds the rest. Legs in
+    one line gain the whole span; a wind cannot lie along two equal legs at an angle, so those gain less.
+    """
+    return span * span + lopsidedness * (length - span)
+
+
 @inline
 def strain(s: Search, vehicle: Record, flight: Flight) -> Strain:
     """Wind w on a drone of speed 1 stretches a flight to at most (length + w × headway) / (1 - w²).
 
     The headway is what the flight gains against the wind from launch to landing, so one that doubles back
-    suffers less than one that runs straight on. A wind from any quarter cannot both oppose the headway and
-    lie along two legs at an angle: the span squared over the length fits its bad days within about 7%.
+    suffers less than one that runs straight on. For two legs and w up to 0.7, this is within -4% and +6% of
+    the wind triangle.
     """
     launch, landing = s.nodes[flight.launch], s.nodes[flight.landing]
     span = min(flight.distance, s.tables[vehicle.air_layer, launch.site, landing.site])
-    headway = span * span / (flight.distance + 1e-300)
+    lopsidedness = min(max(0.0, 2 * flight.longest_leg - flight.distance), span)
+    headway = headway_times_length(flight.distance, span, lopsidedness) / (flight.distance + 1e-300)
     if s.rules.steady_wind:
         headway = s.sites[landing.site].upwind - s.sites[launch.site].upwind
     through_air = (flight.distance + vehicle.headwind * headway) / (1 - vehicle.wind**2)

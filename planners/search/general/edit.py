@@ -115,7 +115,7 @@ def measure_flight(s: Search, sortie: Record) -> None:
     """What does not depend on the clock: load, distance, each leg's time, and energy without hovering."""
     launch = s.nodes[sortie.launch]
     vehicle = s.vehicles[s.routes[launch.route].vehicle]
-    sortie.load = sortie.distance = sortie.energy = 0.0
+    sortie.load = sortie.distance = sortie.longest_leg = sortie.energy = 0.0
     drop, onward = sortie.last, s.nodes[sortie.recover].site
     while True:  # from the last leg back, so that the load so far is the leg's payload
         site = launch.site if drop == NONE else drop
@@ -123,6 +123,7 @@ def measure_flight(s: Search, sortie: Record) -> None:
         if distance == math.inf:
             sortie.distance, distance = math.inf, 0.0
         sortie.distance += distance
+        sortie.longest_leg = max(sortie.longest_leg, distance)
         if vehicle.powered:
             sortie.energy += leg_energy(vehicle, cruise_time(vehicle, distance), sortie.load)
         if drop == NONE:

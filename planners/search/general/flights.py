@@ -77,9 +77,8 @@ def _timing_cost(s: Search, launch: Record, landing: Record) -> float:
     done = begin + vehicle.recovery_time
     duration, lead = arrival - launch.away - launch.early, ready - arrival + launch.early
     lead = min(lead, max(0.0, lead - waits))
-    flight = caution.Flight(
-        launch.stop, landing.stop, launch.distance + landing.distance, duration, launch.power, lead
-    )
+    distance, longest = launch.distance + landing.distance, max(launch.distance, landing.distance)
+    flight = caution.Flight(launch.stop, landing.stop, distance, longest, duration, launch.power, lead)
     if s.rules.cautious:
         done += caution.expected_meeting_delay(s, vehicle, flight)
     reach = max(done + landing.reach, launch.away + launch.reach)

@@ -109,7 +109,7 @@ NODE = record(
 )
 
 SORTIE = record(
-    "load distance energy first_leg arrival"
+    "load distance longest_leg energy first_leg arrival"
     " hold"  # the launch's not-before time
     " window_wait window_energy"
     " spare spare_energy",  # time and energy left in the battery at recovery

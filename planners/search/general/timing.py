@@ -113,7 +113,9 @@ def _recover_cautiously(s: Search, route: Record, sortie: Record) -> None:
     vehicle, launch, node = s.vehicles[route.vehicle], s.nodes[sortie.launch], s.nodes[sortie.recover]
     duration, power = sortie.arrival - launch.done, s.burn[route.vehicle, sortie.first].cruise
     lead = node.arrive - sortie.arrival
-    flight = caution.Flight(sortie.launch, sortie.recover, sortie.distance, duration, power, lead)
+    flight = caution.Flight(
+        sortie.launch, sortie.recover, sortie.distance, sortie.longest_leg, duration, power, lead
+    )
     strain = caution.strain(s, vehicle, flight)
     sortie.spare -= strain.time
     sortie.spare_energy -= strain.energy

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from planners.rng import new_rng
+from planners.search.general.caution import headway_times_length
 from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, fill
 from planners.search.tour.anneal import anneal
@@ -107,10 +108,16 @@ def _best_flights(model: TourModel, places: Array, span: int) -> list[tuple[int,
     ends = np.arange(size)[:, None]
     start, drop = np.maximum(ends - span + starts, 0), np.maximum(ends - span + drops, 0)
     driving = driven[ends] - driven[start] - saving[drop]
-    flying = model.air[places[drop], places[start]].astype(float) + model.air[places[drop], places[ends]]
+    out, back, straight = (
+        model.air[places[one], places[other]].astype(float)
+        for one, other in ((drop, start), (drop, ends), (start, ends))
+    )
+    flying = out + back
     cost = rates["time_rate"] * np.maximum(driving, flying) + rates["road_rate"] * driving
     cost += rates["air_rate"] * flying + model.places["fee"][places[drop]]
-    flying += rates["drift"] * model.air[places[start], places[ends]] ** 2 / np.maximum(flying, 1e-9)
+    length, across = flying - 2 * rates["overhead"], straight - rates["overhead"]
+    headway = headway_times_length(length, across, abs(out - back)) / np.maximum(length, 1e-9)
+    flying += rates["drift"] * headway
     barred = (driving > rates["max_driving"]) | (flying > rates["max_flying"]) | (start == drop)
     cost[barred | ((ends - start == size - 1) & (not model.round_trips))] = math.inf
     labels, choices = np.zeros(size), np.zeros(size, int)

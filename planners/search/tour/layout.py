@@ -10,9 +10,10 @@ BARRIER = 1e7  # added where a flight would pass the depot; the tables are scale
 
 #: An operation is a flight with the driving under it. It costs
 #: time_rate × max(driving, flying) + road_rate × driving + air_rate × flying + the customer's `fee`.
-#: For the wind, `drift` × (flying from launch straight to landing)² / flying counts against `max_flying`.
+#: For the wind, `drift` × the headway (see `general.caution`) counts against `max_flying` too. That leaves
+#: out the `overhead` that each leg of a flight takes, however short it is.
 RATES = record(
-    "time_rate road_rate air_rate max_driving max_flying drift total best_total cutoff",
+    "time_rate road_rate air_rate max_driving max_flying drift overhead total best_total cutoff",
     "size routes most_per_route span",  # the last is SPAN or SHORT_SPAN
     "drones",
 )

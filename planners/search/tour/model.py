@@ -170,6 +170,7 @@ def _price_flights(
         road_rate=road_rate / unit,
         air_rate=air_rate / unit,
         drift=vehicle["headwind"],
+        overhead=overhead / hop,
         max_flying=min(1e5, max_flying / hop * (1 - 1e-6)),
         max_driving=min(1e5, max_driving / hop * (1 - 1e-6)),
     )

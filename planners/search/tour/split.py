@@ -2,6 +2,7 @@
 
 import math
 
+from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Record
 from planners.search.tour.layout import BACKWARD, BARRIER, FORWARD, SHORT_SPAN, SPAN, Tour
 from scenarios.jit import inline, step
@@ -24,6 +25,18 @@ def _put(t: Tour, at: int, place: int) -> None:
 
 
 @inline
+def _within_reach(rates: Record, out: float, back: float, straight: float) -> bool:
+    """Given the flying times to the drop, from there to the landing, and from launch straight to landing."""
+    spare = rates.max_flying - out - back
+    if not rates.drift:
+        return spare >= 0
+    length, span = out + back - 2 * rates.overhead, straight - rates.overhead
+    return (spare >= 0) & (
+        length * spare >= rates.drift * headway_times_length(length, span, abs(out - back))
+    )
+
+
+@inline
 def _least_into(t: Tour, at: int, latest: int, span: int) -> float:
     """The least label of a cell, over the operations that begin no later than cell `latest`."""
     rates, end, least = t.rates, t.cells[at], math.inf
@@ -34,14 +47,15 @@ def _least_into(t: Tour, at: int, latest: int, span: int) -> float:
         t.cells[flown].back = t.air[end.place, t.cells[flown].place]
     for first in range(at - span, min(latest + 1, at - 1)):
         start, cheapest = t.cells[first], math.inf
-        whole, drifting = end.arrive - start.leave, rates.drift * start.back**2
+        whole = end.arrive - start.leave
         for flown in range(first + 1, at):
             drop = t.cells[flown]
-            driving, flying = whole - drop.saving, t.air[start.place, drop.place] + drop.back
+            out = t.air[start.place, drop.place]
+            driving, flying = whole - drop.saving, out + drop.back
             cost = (
                 rates.time_rate * max(driving, flying) + rates.road_rate * driving + rates.air_rate * flying
             )
-            fits = (driving <= rates.max_driving) & (flying * (rates.max_flying - flying) >= drifting)
+            fits = (driving <= rates.max_driving) & _within_reach(rates, out, drop.back, start.back)
             cheapest = min(cheapest, drop.fee + cost if fits else math.inf)
         least = min(least, start.label + cheapest)
     return least

@@ -7,15 +7,21 @@ import pytest
 from scipy.stats import binom
 
 from planners.interface import Request
-from planners.risk import buffered, robust
+from planners.risk import buffered, padding, robust
 from planners.risk.confirmation import DOUBT, confirmable, evidence, race
 from planners.risk.goal import Goal
-from planners.risk.margins import Steering
+from planners.risk.margins import GUARDS, WIND, Steering
 from planners.risk.refining import model_error
 from planners.risk.trials import Candidate, Trial
 from planners.risk.trimming import riskiest, without_flights
 from planners.search import auto
 from planners.search.general.caution import Flight, expected_overshoot, strain
+from planners.search.general.chain import Chain
+from planners.search.general.convert import to_state
+from planners.search.general.problem import encode
+from planners.search.tour import chain as tour
+from planners.search.tour import model as tour_model
+from planners.search.tour.room import Room
 from scenarios.conditions import with_conditions
 from scenarios.errors import InputError
 from scenarios.generate import generate
@@ -167,40 +173,72 @@ def test_steering_finds_the_margin_of_a_known_curve(slope):
     assert steering.margins == pytest.approx({"time": 2.326 / slope, "battery": 0}, rel=0.02)
 
 
+@pytest.mark.parametrize(("shares_target", "deviations"), [(True, 2.576), (False, 2.326)])
+def test_two_causes_halve_the_target_unless_each_may_have_it_all(shares_target, deviations):
+    steering = Steering(("time", "battery"), 0.01)
+    steering.shares_target = shares_target
+    for _ in range(15):
+        steering.update({name: NormalDist().cdf(-margin) for name, margin in steering.margins.items()}, 10**5)
+    assert steering.margins == pytest.approx({"time": deviations, "battery": deviations}, rel=0.02)
+
+
+def test_a_margin_that_is_kept_up_outlasts_plans_that_never_fail():
+    steering = Steering(("time", "battery"), 0.01)
+    steering.keep_up(("time",))
+    for rate in (0.5, 0, 0, 0, 0, 0):
+        steering.update({"time": rate, "battery": rate}, 10**4)
+    assert steering.margins["battery"] == 0 and 1.5 < steering.margins["time"] < 2.326
+
+
 @pytest.mark.parametrize("gap", [-3, -1.2, -0.4, 0, 0.7, 2])
 def test_expected_overshoot_is_the_normal_loss(gap):
     loss = NormalDist().pdf(gap) - abs(gap) * NormalDist().cdf(-abs(gap))
     assert expected_overshoot.py_func(3 * gap, 3) == pytest.approx(3 * loss, abs=0.03)
 
 
-@pytest.mark.parametrize("usual_wind", [0.2, 0.45])
-def test_flights_of_any_shape_get_the_same_margin_against_the_wind_triangle(usual_wind):
-    """Two legs of length 1 together, at unit speed, on the worst day in 500 with a wind from anywhere."""
-    rng, gale = np.random.default_rng(0), usual_wind * math.exp(2.4 * 0.2)
-    wind = np.minimum(usual_wind * rng.lognormal(0, 0.2, 100_000), 0.95)
-    quarter = rng.uniform(0, 2 * math.pi, len(wind))
+@pytest.mark.parametrize(("wind", "least", "most"), [(0.3, 0.96, 1.01), (0.5, 0.96, 1.01), (0.7, 0.98, 1.06)])
+@pytest.mark.parametrize("first", [0.5, 0.35, 0.2, 0.9])
+def test_a_flight_of_any_shape_is_pictured_as_the_wind_triangle_has_it(wind, least, most, first):
+    """Two legs of length 1 together, at unit speed, with the wind from its worst quarter."""
+    quarter = np.linspace(0, 2 * math.pi, 720)
     drone = SimpleNamespace(
-        air_layer=0, wind=gale, headwind=0.75 * gale, air_pace=1, speed=1, drop_margin=0, empty_hover=0
+        air_layer=0, wind=wind, headwind=wind, air_pace=1, speed=1, drop_margin=0, empty_hover=0
     )
 
     def pace(heading):
         return 1 / (wind * np.cos(quarter - heading) + np.sqrt(1 - (wind * np.sin(quarter - heading)) ** 2))
 
-    def real_over_pictured(first, turn):
+    for turn in np.linspace(0, math.pi, 13):
         span = abs(first + (1 - first) * complex(math.cos(turn), math.sin(turn)))
         search = SimpleNamespace(
             nodes=[SimpleNamespace(site=0)],
             tables=np.full((1, 1, 1), span),
             rules=SimpleNamespace(steady_wind=False, hovers=False),
         )
-        pictured = 1 + strain.py_func(search, drone, Flight(0, 0, 1, 1, 0, 0)).distance
-        return np.quantile(first * pace(0) + (1 - first) * pace(turn), 0.998) / pictured
+        pictured = 1 + strain.py_func(search, drone, Flight(0, 0, 1, max(first, 1 - first), 1, 0, 0)).distance
+        assert least < pictured / max(first * pace(0) + (1 - first) * pace(turn)) < most
 
-    even, lopsided = (
-        [real_over_pictured(first, turn) for turn in np.linspace(0, math.pi, 7)] for first in (0.5, 0.2)
-    )
-    assert max(even) < 1.035**2 * min(even)
-    assert max(even + lopsided) < 1.07**2 * min(even + lopsided)
+
+@pytest.mark.parametrize("at_the_door", ["0 min", "3 min"])
+def test_the_tour_search_flies_as_far_in_the_wind_as_the_general_one_allows(at_the_door):
+    changes = {"objective": "co2", "drones.drone.service_time": at_the_door}
+    scenario, _ = with_conditions(generate("chiang", 80, 2, changes=changes), "windy")
+    margins = dict.fromkeys(GUARDS, 0.0) | {WIND: 2.0}
+    problem = robust.cautious(scenario, encode(scenario), margins, Goal("mean", None))
+    model = tour_model.around(problem, [list(range(1, 81))], Room(80), tour_model.NEAR)
+    proposer = tour.TourChain(model, 0, 0)
+    proposer.restart(proposer.best, drones=True)
+    proposer.run(4000, 0.5, 0.02)
+    plan = tour.to_plan(scenario, model, proposer.best)
+
+    def overdraw(share_of_range):
+        shorter = padding.editable(problem)
+        shorter.vehicles["max_distance"] *= share_of_range
+        timer = Chain(shorter, 0)
+        timer.restart(to_state(scenario, shorter, plan))
+        return timer.best_score["overdraw"]
+
+    assert overdraw(1.0) == 0 < overdraw(0.985)
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,28 @@
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 
-from planners.interface import Request
+from planners.interface import Budget, Request
+from planners.registry import get_planner
 from planners.risk import robust
 from planners.risk.fresh_start import best_of_fresh_starts
+from planners.risk.goal import Goal
+from planners.risk.margins import GUARDS, WIND
+from planners.risk.refining import Refinery, brief_for
 from planners.risk.sampled.prospector import Find, leader, most_promising
 from planners.risk.schedule import CORRECTED, after_scouting, aim_and_end, with_sampled_days
 from planners.risk.trials import Trial
 from planners.search.general.problem import encode
+from planners.search.optimise import optimise
 from scenarios.conditions import with_conditions
 from scenarios.generate import generate
 from scenarios.scenario import Scenario
 from scenarios.sites import Sites
 from sim.check import check
+from sim.replay import Replay
 
 TOURS, WINDOWS = (encode(generate(kind, 100, 1)) for kind in ("chiang", "kuo"))
 
@@ -76,3 +83,22 @@ def test_it_can_be_stopped_in_any_stage(share):
     request = Request(iterations=100_000, options={"max_failure": 0.05}, progress=progress)
     solution = robust.solve(scenario, request)
     assert solution.interrupted and check(scenario, solution.plan).feasible
+
+
+def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
+    """It overruns a shift on one day in twenty or so, and the only safe plan at hand flies nothing."""
+    changes = {"objective": "co2", "drones.drone.endurance": "30 min", "vehicles.truck.shift": 300}
+    scenario, _ = with_conditions(generate("chiang", 100, 1, changes=changes), "typical")
+    plain, goal = encode(scenario), Goal("mean", 0.01)
+    margins = dict.fromkeys((*GUARDS, WIND), 2.3) | {"battery": 0}
+    picture = partial(robust.cautious, scenario, plain, goal=goal)
+    bold = optimise(scenario, picture(margins | {"time": 1}), Request(iterations=100_000))
+    short_days = scenario.with_settings({"vehicles.truck.shift": 210})
+    safe = get_planner("truck-only")(short_days, Request(iterations=5000))
+    assert Replay(scenario, bold.plan).run(range(2000), seed=7).failed.mean() > 0.03
+    brief = brief_for(plain, picture, margins, goal, 0.008)
+    for seed in range(3):
+        refinery = Refinery(scenario, brief, goal, Budget(Request(iterations=4000, seed=seed)), 0.008, 500)
+        assert refinery.take([bold.plan, safe.plan])
+        plans = [plan for plan, risk in refinery.run(1.0, reshapes=False) if risk <= 0.008]
+        assert check(scenario, plans[-1]).metrics["co2"] < 1.03 * bold.objective

@@ -27,8 +27,10 @@ def best_split(points, reach, span, drift):
         least[end] = least[end - 1] + math.dist(points[end - 1], points[end])
         for start, flown in combinations(range(max(0, end - span), end), 2):
             driven = [point for n, point in enumerate(points[start : end + 1], start) if n != flown]
-            flight = math.dist(points[start], points[flown]) + math.dist(points[flown], points[end])
-            if flight + drift * math.dist(points[start], points[end]) ** 2 / flight <= reach:
+            out, back = math.dist(points[start], points[flown]), math.dist(points[flown], points[end])
+            flight, straight = out + back, math.dist(points[start], points[end])
+            headway = straight**2 / flight + abs(out - back) * (1 - straight / flight)
+            if flight + drift * headway <= reach:
                 driving = sum(math.dist(*leg) for leg in pairwise(driven))
                 least[end] = min(least[end], least[start] + max(driving, flight / 2))
     return least[-1]
