@@ -10,6 +10,9 @@ DOUBT = 0.005
 _RIVAL_RATES = (0.0, 0.3, 0.55, 0.75)  # as shares of the cap
 _LEAST_BATCH = 0.25  # of the days that a plan has already had
 _FORECAST_WORTH = 4  # times the training days
+_LEAST_WORTH = (
+    100  # and at least the days on which a plan fails so often at the cap, or at 1% if that is more
+)
 _AIMS = (0.8, 0.7, 0.55, 0.4)  # as shares of the cap
 _HOPES = (0.5, 2.0)  # in deviations below the failures seen; the second once no plan is left by the first
 _BAD_LUCK = 2.5  # times the days that a confirmation takes on average
@@ -56,7 +59,7 @@ def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float, h
     missing = -math.log(DOUBT) - evidence(failures, days, cap) + (0 if selected else 1)
     failures, days = failures + candidate.trial.failures, days + candidate.trial.days
     if candidate.forecast is not None:
-        trust = _FORECAST_WORTH * candidate.trial.days
+        trust = max(_FORECAST_WORTH * candidate.trial.days, round(_LEAST_WORTH / max(cap, 0.01)))
         failures, days = failures + round(candidate.forecast * trust), days + trust
     rate = min(max(failures - hope * math.sqrt(failures), 0.0) / days, cap)
     gain = max(_log_ratios(rate, 1, cap))  # per day

@@ -30,7 +30,7 @@ class Steering:
 
     def __init__(self, names: tuple[str, ...], target: float) -> None:
         self.margins = dict.fromkeys(names, 0.0)
-        self._target, self._least = target, dict.fromkeys(names, 0.0)
+        self.target, self._least = target, dict.fromkeys(names, 0.0)
         self.shares_target = True  # among the causes of failure; otherwise each may have all of it
         self._gain = dict.fromkeys(names, 0.7)
         self._last_error = dict.fromkeys(names, 0.0)
@@ -41,18 +41,18 @@ class Steering:
         A quick plan may not lean on a limit at all, and so tells nothing about the margin a good one needs.
         """
         for name in names:
-            self._least[name] = max(0.0, -NormalDist().inv_cdf(self._target) - _PLAY)
+            self._least[name] = max(0.0, -NormalDist().inv_cdf(self.target) - _PLAY)
             self.margins[name] = max(self.margins.get(name, 0.0), self._least[name])
 
     def update(self, rates: Mapping[str, float], days: int) -> None:
         """Given the failure rate behind each margin, share the target among the causes that occur."""
         active = [name for name in self._gain if self.margins[name] or rates[name]]
         quiet = [
-            name for name in active if not self.margins[name] and rates[name] < self._target / len(active)
+            name for name in active if not self.margins[name] and rates[name] < self.target / len(active)
         ]
-        share = (self._target - sum(rates[name] for name in quiet)) / max(1, len(active) - len(quiet))
+        share = (self.target - sum(rates[name] for name in quiet)) / max(1, len(active) - len(quiet))
         if not self.shares_target:
-            share = self._target
+            share = self.target
         for name in active:
             error = _probit(rates[name], days) - _probit(share, days)
             if name in quiet:

@@ -7,18 +7,17 @@ from itertools import cycle, pairwise
 import numpy as np
 
 from planners.interface import Budget
+from planners.risk.forecasting import model_error, playable
 from planners.risk.frontier import undominated
 from planners.risk.goal import MEASURES, Goal
 from planners.risk.margins import HOVER, SHAPE, WIND, Margins
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
-from planners.risk.sampled.prospector import Find, Pace, Prospector, is_sound, leader, most_promising
+from planners.risk.sampled.prospector import Find, Pace, Prospector, leader, most_promising
 from planners.risk.trials import CALIBRATION, Rehearsal
-from planners.risk.trimming import within_payloads
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
-from planners.search.general.chain import Chain
-from planners.search.general.convert import empty_state, to_plan, to_state
+from planners.search.general.convert import empty_state, to_plan
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem
 from scenarios.plan import Plan
@@ -91,12 +90,6 @@ def brief_for(
     return Brief(plain, guide._replace(prices=prices), variants, MEASURES[goal.measure], keeps_limits)
 
 
-def model_error(seen: int, expected: float) -> float:
-    """The factor by which failures exceed the forecast, as far as chance does not explain them."""
-    beyond_chance = max(0.0, abs(seen - expected) - 1.5 * math.sqrt(expected + 1))
-    return 1 + math.copysign(beyond_chance, seen - expected) / (expected + 1)
-
-
 class Refinery:
     """A `target` of 1 stands for no cap."""
 
@@ -120,17 +113,10 @@ class Refinery:
 
     def take(self, plans: Sequence[Plan]) -> bool:
         """The search goes on from the first of these that it can. False if there is none."""
-        self._starts = [state for plan in plans if (state := self._state(plan))]
+        self._starts = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
         for state in self._starts:
             self._chains[0].audit(state)
         return bool(self._starts)
-
-    def _state(self, plan: Plan) -> State | None:
-        """Completed, unless it then breaks a limit that the days do not judge."""
-        guide = self.brief.guide
-        timer, light = Chain(guide, 0), within_payloads(self.scenario, guide, plan)
-        timer.restart(to_state(self.scenario, guide, light), completes=True)
-        return timer.best if is_sound(timer.best_score, self.brief.keeps_limits) else None
 
     def run(self, until: float, reshapes: bool) -> list[tuple[Plan, float]]:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.interface import Budget, Request
+from planners.risk.forecasting import Forecaster
 from planners.risk.fresh_start import best_of_fresh_starts
 from planners.risk.goal import Goal
 from planners.risk.margins import WIND, Margins, Steering
-from planners.risk.schedule import CORRECTED, FRESH_STARTS_END, ON_PAPER
+from planners.risk.schedule import CORRECTED, FRESH_STARTS_END, ON_PAPER, aim_of_rounds
 from planners.risk.trials import TRAINING, Candidate, Rehearsal, Trial
 from planners.risk.trimming import riskiest, within_payloads, without_flights
 from planners.search import diagnosis
@@ -49,17 +50,25 @@ class Rounds:
     def __init__(self, scenario: Scenario, plain: Problem, request: Request, method: Method) -> None:
         self.scenario, self.plain, self.method = scenario, plain, method
         self.goal = goal = Goal.of(request.options)
-        self.target = _AIM * (_FRONTIER_CAP if goal.cap is None else max(goal.cap, LEAST_CAP))
-        self.steering = Steering(method.margins, self.target)
+        cap = _FRONTIER_CAP if goal.cap is None else max(goal.cap, LEAST_CAP)
+        self.steering = Steering(method.margins, _AIM * cap)
         self.windless = without_source(scenario, "wind") if "wind" in active_sources(scenario) else None
         self.candidates: list[Candidate] = []
         self.latest = request.start
         self.days = range(TRAINING, TRAINING + 1)
         self.days_per_second = 1.0
         self.schedule = CORRECTED
+        self.forecaster: Forecaster | None = None
         compile_kernels(self.plain)
         Rehearsal(scenario, Plan(), goal, request).on(self.days)
         self.budget = Budget(request)
+
+    @property
+    def target(self) -> float:
+        return self.steering.target
+
+    def picture(self, plain: Problem, margins: Margins) -> Problem:
+        return self.method.problem(self.scenario, plain, margins, self.goal)
 
     def effort(self) -> float:
         """The iterations per chain and customer that the whole budget gives, at the pace so far."""
@@ -90,8 +99,16 @@ class Rounds:
             if found.objective is not None:
                 self._size_training(found.plan)
                 self._try_latest(dict(self.steering.margins))
+                self._aim_within_reach()
                 return
         raise diagnosis.no_plan_found(self.scenario, found.plan)
+
+    def _aim_within_reach(self) -> None:
+        """A short time limit leaves the race few days, and those confirm only a safer plan."""
+        cap, limit = self.goal.cap, self.budget.time_limit
+        if cap is not None and limit is not None and self.budget.request.iterations is None:
+            within_reach = aim_of_rounds(max(cap, LEAST_CAP), self.days_per_second * limit)
+            self.steering.target = min(self.target, within_reach)
 
     def _size_training(self, plan: Plan) -> None:
         """As many days as resolve the target, if the budget allows."""
@@ -111,7 +128,7 @@ class Rounds:
         request = self._request(until)
         if request.is_spent:
             return
-        problem = self.method.problem(self.scenario, self.plain, margins, self.goal)
+        problem = self.picture(self.plain, margins)
         plans = self.latest or Plan(), *(candidate.plan for candidate in self.candidates)
         start, *others = (within_payloads(self.scenario, problem, plan) for plan in plans)
         found = optimise(self.scenario, problem, replace(request, start=start), others, polish_only)
@@ -123,7 +140,7 @@ class Rounds:
             self._trim(problem, Candidate(found.plan, trial, margins))
 
     def start_afresh(self, margins: Margins) -> None:
-        problem = self.method.problem(self.scenario, self.plain, margins, self.goal)
+        problem = self.picture(self.plain, margins)
         request = self._request(FRESH_STARTS_END)
         found = best_of_fresh_starts(self.scenario, problem, request, self.schedule.fresh_starts)
         self.budget.advance(found.iterations, None)
@@ -158,13 +175,21 @@ class Rounds:
         """Even a plan that misses its margins, or only just fails on paper, tells which way to steer."""
         plan = self.latest or Plan()
         trial = self.try_plan(plan, margins)
-        self.steering.update(self._rates(plan, trial), len(self.days))
+        rates, forecast = self._rates(plan, trial), self._forecast_of(plan)
+        if forecast is not None and trial.failures:
+            rates = {name: rate * forecast / trial.failure for name, rate in rates.items()}
+        self.steering.update(rates, len(self.days))
         return trial
+
+    def _forecast_of(self, plan: Plan) -> float | None:
+        return next((c.forecast for c in self.candidates if c.plan == plan), None)
 
     def try_plan(self, plan: Plan, margins: Margins, forecast: float | None = None) -> Trial:
         known = next((c.trial for c in self.candidates if c.plan == plan), None)
         trial = known or self._replay(plan)
         if known or check(self.scenario, plan).feasible:
+            if self.forecaster:
+                forecast = self._forecast_of(plan) if known else self.forecaster.risk(plan, margins, trial)
             self.candidates.append(Candidate(plan, trial, dict(margins), forecast))
             within_cap = self.goal.cap is None or trial.failure <= self.goal.cap
             self.budget.advance(0, trial.value if within_cap else None)

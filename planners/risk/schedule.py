@@ -39,9 +39,13 @@ _EARLIEST_RACE, _SHORTEST_REFINING = 0.79, 0.05
 _SPARE_DAYS = 2.0  # times what one plan needs, since others race too
 
 
+def goes_by_tours(plain: Problem) -> bool:
+    return tour_model.suits(plain) and tour_model.splits(plain)
+
+
 def with_sampled_days(plain: Problem, effort: float) -> Schedule:
     """For a budget that gives so much effort."""
-    by_tours = tour_model.suits(plain) and tour_model.splits(plain)
+    by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     return schedule if effort >= max(_LEAST_EFFORT, least * len(plain.sites)) else CORRECTED
 
@@ -57,6 +61,11 @@ def after_scouting(schedule: Schedule, effort: float, trials: Sequence[Trial], s
     if schedule.refines and best_safe <= (1 + _NEARLY_FREE) * min(trial.value for trial in trials):
         return schedule._replace(main=_MAIN_IF_SAFETY_IS_FREE)
     return schedule
+
+
+def aim_of_rounds(cap: float, days_in_all: float) -> float:
+    """The highest failure rate that the race after correcting rounds can confirm. See `aim_and_end`."""
+    return confirmable(cap, (SELECTION_ENDS - CORRECTED.end) * days_in_all / _SPARE_DAYS)
 
 
 def aim_and_end(schedule: Schedule, cap: float, days_in_all: float) -> tuple[float, float]:

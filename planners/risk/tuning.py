@@ -1,19 +1,21 @@
 """The stages of a risk planner, from a plan on paper to the choice among its candidates."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from planners.interface import Request, Solution
 from planners.risk import refining, schedule
 from planners.risk.confirmation import confirmable
+from planners.risk.forecasting import Forecaster
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
 from planners.risk.margins import HOVER, SHAPE, WIND, Margins
 from planners.risk.rounds import LEAST_CAP, Method, Rounds
 from planners.risk.selection import conclude
 from planners.search import auto, diagnosis
-from planners.search.general.problem import Problem, encode, with_fleet
+from planners.search.general.problem import encode, with_fleet
 from scenarios.conditions import active_sources, with_conditions
 from scenarios.scenario import Scenario
 
@@ -47,10 +49,7 @@ def _search(rounds: Rounds) -> None:
     fixed = dict(rounds.steering.margins) if rounds.goal.cap is None else None
     rounds.search_on_paper()
     if rounds.method.refines:
-        rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort())
-    if rounds.schedule.refines and not rounds.schedule.reshapes:
-        rounds.steering.keep_up((HOVER, WIND, "time"))
-        rounds.steering.shares_target = False  # sampled days then mend whichever cause is cheapest to mend
+        _bring_in_sampled_days(rounds)
     for until in rounds.schedule.scouting:
         rounds.search(until, rounds.steering.margins)
     trials, safe = [c.trial for c in rounds.candidates], 1.0 if fixed else _NEARLY_SAFE * rounds.target
@@ -62,6 +61,18 @@ def _search(rounds: Rounds) -> None:
         _correct(rounds, fixed)
 
 
+def _bring_in_sampled_days(rounds: Rounds) -> None:
+    """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
+    rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort())
+    if schedule.goes_by_tours(rounds.plain):
+        rounds.steering.keep_up((HOVER, WIND, "time"))
+        # A search on sampled days mends whichever cause of failure is cheapest to mend.
+        rounds.steering.shares_target = not rounds.schedule.refines
+    if not (rounds.schedule.refines or rounds.goal.cap is None or rounds.budget.exhausted):
+        seed = rounds.budget.request.seed
+        rounds.forecaster = Forecaster(rounds.scenario, rounds.plain, rounds.picture, rounds.target, seed)
+
+
 def _refine(rounds: Rounds, margins: Margins) -> bool:
     """False if no plan so far can be the start of a search on sampled days."""
     scenario, goal = rounds.scenario, rounds.goal
@@ -71,11 +82,7 @@ def _refine(rounds: Rounds, margins: Margins) -> bool:
     room = 2 * max(len(plan.routes) for plan in plans) + 4  # every route takes memory for its days
     plain = with_fleet(rounds.plain, np.minimum(rounds.plain.vehicles["count"], room))
     target, until = _aim_and_end(rounds)
-
-    def picture(varied: Margins) -> Problem:
-        return rounds.method.problem(scenario, plain, varied, goal)
-
-    brief = refining.brief_for(plain, picture, margins, goal, target)
+    brief = refining.brief_for(plain, partial(rounds.picture, plain), margins, goal, target)
     refinery = refining.Refinery(scenario, brief, goal, rounds.budget, target, len(rounds.days))
     if not refinery.take(plans):
         return False

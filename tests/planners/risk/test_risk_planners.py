@@ -9,9 +9,9 @@ from scipy.stats import binom
 from planners.interface import Request
 from planners.risk import buffered, padding, robust
 from planners.risk.confirmation import DOUBT, confirmable, evidence, race
+from planners.risk.forecasting import Forecaster, model_error
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND, Steering
-from planners.risk.refining import model_error
 from planners.risk.trials import Candidate, Trial
 from planners.risk.trimming import riskiest, without_flights
 from planners.search import auto
@@ -292,6 +292,22 @@ def test_a_payload_margin_also_grounds_the_flights_of_earlier_rounds(planner):
 def test_only_errors_beyond_chance_correct_the_forecast(seen, factor):
     """99 are expected, give or take 10; the first 15 of a difference are put down to chance."""
     assert model_error(seen, 99.0) == pytest.approx(factor)
+
+
+@pytest.mark.parametrize(("seen", "expected"), [(0, 0.0228), (2, 0.0228), (50, 0.4728)])
+def test_a_forecast_outweighs_a_few_days_unless_they_refute_it(seen, expected):
+    """Two legs of 10, with a lognormal factor for the whole day, overrun a shift two deviations out.
+
+    Of 100 days 2.28 are expected to fail, and 1.5 √3.28 = 2.72 more or fewer are put down to chance.
+    """
+    sigma = math.sqrt(math.log(1 + 0.1**2))
+    truck = {"speed": 1, "shift": 20 * math.exp(2 * sigma - sigma**2 / 2)}
+    scenario = Scenario.build(
+        {"vehicles": {"truck": truck}, "uncertainty": {"day_cv": 0.1}}, Sites.of([(0, 0), (10, 0)])
+    )
+    forecaster = Forecaster(scenario, encode(scenario), lambda plain, _: plain, 0.01, seed=0)
+    plan = auto.solve(scenario, ask(100)).plan
+    assert forecaster.risk(plan, {}, Trial(20, 20, seen, 100, {})) == pytest.approx(expected, abs=0.002)
 
 
 @pytest.mark.parametrize("days", [5000, 12_000, 35_000, 100_000])

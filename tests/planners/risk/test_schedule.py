@@ -13,7 +13,7 @@ from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.refining import Refinery, brief_for
 from planners.risk.sampled.prospector import Find, leader, most_promising
-from planners.risk.schedule import CORRECTED, after_scouting, aim_and_end, with_sampled_days
+from planners.risk.schedule import CORRECTED, after_scouting, aim_and_end, aim_of_rounds, with_sampled_days
 from planners.risk.trials import Trial
 from planners.search.general.problem import encode
 from planners.search.optimise import optimise
@@ -52,6 +52,13 @@ def test_the_search_leaves_the_race_more_days_than_walds_average(days_in_all):
     aim, end = aim_and_end(with_sampled_days(WINDOWS, 3000), 0.01, days_in_all)
     divergence = aim * math.log(aim / 0.01) + (1 - aim) * math.log((1 - aim) / 0.99)
     assert (0.94 - end) * days_in_all > 2 * math.log(200) / divergence
+
+
+@pytest.mark.parametrize("days_in_all", [1e5, 2e5, 6e5, 1e7])
+def test_correcting_rounds_aim_at_what_the_race_can_confirm(days_in_all):
+    aim = aim_of_rounds(0.01, days_in_all)
+    divergence = aim * math.log(aim / 0.01) + (1 - aim) * math.log((1 - aim) / 0.99)
+    assert (0.94 - CORRECTED.end) * days_in_all > 3 * math.log(200) / divergence
 
 
 def test_a_cheap_find_just_over_the_target_is_the_better_start():
