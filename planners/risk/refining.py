@@ -52,6 +52,7 @@ _SPELL = 500  # iterations on one set of days while exploring, at least
 _FALLBACK = 0.85  # of the target
 _FALLBACK_TRIES = 4
 _RESCUE_TRIES = 8
+_TAMING, _TAMING_STEPS = 0.07, 6  # its share of the time at most, and the prices it tries
 #: The shares of the target for which the best find is returned.
 _POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.05
 
@@ -129,6 +130,9 @@ class Refinery:
         stages = _STAGES if reshapes else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
+        if reshapes:
+            self._tame(settled + _TAMING * (until - begin))
+            settled = position(budget)
         pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)
         effort = pace * (explored - settled) / len(self._chains) / size
         heat = min(1.0, effort / _EFFORT_TO_MELT)
@@ -151,6 +155,24 @@ class Refinery:
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+
+    def _tame(self, until: float) -> None:
+        """Raise the price of risk slowly on the plan with the best objective, however often it fails.
+
+        Much of its risk may go for free, by another order of tasks, and a full price would wreck it first.
+        """
+        best, first = leader(self._finds(), self._target), self._chains[0]
+        bold = min(map(first.glance, self._starts), key=lambda find: find.value)
+        if bold.risk <= self._target or (gap := best.value - bold.value) <= 0:
+            return
+        break_even = min(1.0, gap / (bold.risk - self._target) / first.price)
+        cooling = _POLISH.times(min(1.0, gap / float(self.brief.guide.rules["scale"][0])))
+        shares = np.geomspace(break_even, 1.0, _TAMING_STEPS).tolist()
+        for step, end in enumerate(ends_of_parts(self.budget, until, _TAMING_STEPS)):
+            pace = self._coarse._replace(price_share=shares[step])
+            self._anneal(None if step else bold.state, pace, end, cooling)
+            if not any(chain.beats(leader(self._finds(), self._target)) for chain in self._chains):
+                return
 
     def _rescue(self, until: float, cooling: Cooling) -> None:
         """Make risk dearer until a start that is far too risky is mended, or no better than the leader."""

@@ -108,9 +108,13 @@ class Prospector:
         if self._chain.excess > 1:
             self._dearness = min(self._dearness * _INSISTENCE, _DEARNESS[1])
 
+    def beats(self, best: Find) -> bool:
+        """Whether the current solution has the better objective, whatever its risk."""
+        return bool(self._chain.current_score["objective"] < best.value)
+
     def is_astray(self, best: Find) -> bool:
         """Whether the current solution would beat that find, were it not too risky to go on from."""
-        return self._chain.excess > _WAYWARD and self._chain.current_score["objective"] < best.value
+        return self._chain.excess > _WAYWARD and self.beats(best)
 
     def _deal(self, start: State) -> None:
         """Blurred limits overstate the risk, and fitting the days hides some; the audits tell the balance."""
@@ -135,6 +139,11 @@ class Prospector:
             seen, floor = self._auditor.meet(chain.best, self._days).risk, 0.1 * self.target
             self._seen = _MEMORY * self._seen + seen + floor
             self._audited = _MEMORY * self._audited + risk + floor
+
+    def glance(self, state: State) -> Find:
+        """On one set of days, without joining the finds."""
+        mean, deviation, risk = self._auditor.meet(state, self._audits[0])
+        return Find(mean + self._brief.tail_weight * deviation, risk, state)
 
     def audit(self, state: State) -> float:
         """Its risk. It joins the finds, unless that is far too high."""
