@@ -130,7 +130,7 @@ class Refinery:
         stages = _STAGES if reshapes else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
-        if reshapes:
+        if reshapes and self._aim < 1:
             self._tame(settled + _TAMING * (until - begin))
             settled = position(budget)
         pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)

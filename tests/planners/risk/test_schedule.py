@@ -109,3 +109,22 @@ def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
         assert refinery.take([bold.plan, safe.plan])
         plans = [plan for plan, risk in refinery.run(1.0, reshapes=False) if risk <= 0.008]
         assert check(scenario, plans[-1]).metrics["co2"] < 1.03 * bold.objective
+
+
+def test_risk_that_goes_for_free_is_taken_out_of_the_best_plan_on_paper():
+    """Emissions do not depend on the order of tasks at a stop, but the service level does."""
+    scenario, _ = with_conditions(generate("kuo", 40, 1, changes={"objective": "co2"}), "windy")
+    plain, goal = encode(scenario), Goal("mean", 0.01)
+    margins = dict.fromkeys((*GUARDS, WIND), 2.3)
+    picture = partial(robust.cautious, scenario, plain, goal=goal)
+    bold = optimise(scenario, plain, Request(iterations=20_000))
+    safe = optimise(scenario, picture(margins), Request(iterations=2000))
+    assert Replay(scenario, bold.plan).run(range(1000), seed=7).failed.mean() > 0.5
+    assert safe.objective > 1.1 * bold.objective
+    brief = brief_for(plain, picture, margins, goal, 0.008)
+    for seed in range(2):
+        refinery = Refinery(scenario, brief, goal, Budget(Request(iterations=12_000, seed=seed)), 0.008, 500)
+        assert refinery.take([safe.plan, bold.plan])
+        plan = [plan for plan, risk in refinery.run(1.0, reshapes=True) if risk <= 0.008][-1]
+        assert check(scenario, plan).metrics["co2"] < 1.02 * bold.objective
+        assert Replay(scenario, plan).run(range(4000), seed=7).failed.mean() < 0.015
