@@ -32,7 +32,28 @@ class Outcome(NamedTuple):
     failure: float
 
 
-def scenarios(data: Path) -> Iterator[tuple[str, Scenario]]:
+class Instances(NamedTuple):
+    block: str  # of the docs
+    mfstsp_25: str
+    mfstsp_50: str
+    seed: int  # of the generated ones
+    generates_chiang: bool
+
+
+#: The targets are judged on these, and the planners' settings were chosen with them in view.
+STANDARD = Instances("risk", "20170606T113251786976", "20170606T123441157583", 1, False)
+#: The same kinds, to see whether the results carry over. Choose no setting by these.
+HELD_OUT = Instances("risk-held-out", "20170606T123231190878", "20170606T114145593946", 1001, True)
+
+
+def chiang_200(instances: Instances, changes: dict[str, object]) -> Scenario:
+    if not instances.generates_chiang:
+        return load_scenario(example_path("chiang-200"), changes=changes)
+    as_the_example = {"objective": "co2", "drones.drone.endurance": "30 min"}
+    return generate("chiang", 200, instances.seed, changes=as_the_example | changes)
+
+
+def scenarios(data: Path, instances: Instances) -> Iterator[tuple[str, Scenario]]:
     def mfstsp(problem: str, vehicle_file: int, drones: int) -> Scenario:
         changes = {"customers.vehicle_file": vehicle_file, "vehicles.truck.drones": drones}
         return load_scenario(data / "mfstsp" / problem, "mfstsp", changes)
@@ -43,13 +64,14 @@ def scenarios(data: Path) -> Iterator[tuple[str, Scenario]]:
         "drones.drone.launch_time": "15 s",
         "drones.drone.recovery_time": "15 s",
     }
+    seed = instances.seed
     bases = {
-        "Chiang 200, 30 min endurance, CO2": load_scenario(example_path("chiang-200")),
-        "mFSTSP, 25 customers, 2 drones, makespan": mfstsp("20170606T113251786976", 101, 2),
-        "mFSTSP, 50 customers, 3 drones, makespan": mfstsp("20170606T123441157583", 103, 3),
-        "hard windows, 50 customers, total time": generate("kuo", 50, 1, changes=hard_windows),
-        "graded windows, 50 customers, CO2": generate("kuo", 50, 2, changes={"objective": "co2"}),
-        "street grid with works, 80 customers, CO2": generate("street-grid", 80, 1, changes=short_flights),
+        "Chiang 200, 30 min endurance, CO2": chiang_200(instances, {}),
+        "mFSTSP, 25 customers, 2 drones, makespan": mfstsp(instances.mfstsp_25, 101, 2),
+        "mFSTSP, 50 customers, 3 drones, makespan": mfstsp(instances.mfstsp_50, 103, 3),
+        "hard windows, 50 customers, total time": generate("kuo", 50, seed, changes=hard_windows),
+        "graded windows, 50 customers, CO2": generate("kuo", 50, seed + 1, changes={"objective": "co2"}),
+        "street grid with works, 80 customers, CO2": generate("street-grid", 80, seed, changes=short_flights),
     }
     for name, scenario in bases.items():
         for conditions in ("typical", "windy"):
@@ -108,26 +130,28 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, help="the benchmark folder")
     parser.add_argument("--jobs", type=int, default=2, help="processes, each running one planner on one core")
     parser.add_argument("--seed", type=int, default=0, help="of the planners; the unseen days stay the same")
+    parser.add_argument("--held-out", action="store_true", help="other instances of the same kinds")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--quick", action="store_true", help="a smoke run")
     mode.add_argument("--write", action="store_true", help="put the table in docs/benchmarks.md")
     arguments = parser.parse_args()
     seconds, days = (2.0, 100) if arguments.quick else (60.0, 10_000)
+    instances = HELD_OUT if arguments.held_out else STANDARD
     if arguments.seed == UNSEEN_SEED:
         parser.error(f"--seed {UNSEEN_SEED} is kept for the days that no planner sees")
-    calm = with_conditions(load_scenario(example_path("chiang-200"), changes={"restrictions": []}), "calm")[0]
+    calm = with_conditions(chiang_200(instances, {"restrictions": []}), "calm")[0]
     run = partial(plan_and_simulate, seed=arguments.seed)
     with ProcessPoolExecutor(arguments.jobs, get_context("spawn")) as pool:
         running = {
             name: {p: pool.submit(run, scenario, p, seconds, days) for p in PLANNERS}
-            for name, scenario in scenarios(arguments.data)
+            for name, scenario in scenarios(arguments.data, instances)
         }
         still = [pool.submit(run, calm, planner, seconds, 1) for planner in ("robust", "auto")]
         results = {name: {p: task.result() for p, task in tasks.items()} for name, tasks in running.items()}
         text = summary(results, still[0].result().objectives[0] / still[1].result().objectives[0])
     print(text)
     if arguments.write:
-        publish("benchmarks.md", "risk", text)
+        publish("benchmarks.md", instances.block, text)
 
 
 if __name__ == "__main__":
