@@ -38,6 +38,7 @@ _TURN_EFFORT_PER_CUSTOMER = 2
 _MOST_TURNS = 4
 _TOUR_SHARE = 0.75  # of a turn
 _HEATS_STAGES = 0.82, 0.93  # where choosing the finalists ends, and mending each of them
+_TIMED_HEATS_STAGES = 0.6, 0.78  # the tour search sees the roads of one period only, so more needs mending
 _TOURS_END = 0.96
 _WARM_START_ENDS = 0.03, 0.2  # of its first polish: with ample effort, and without
 _AMPLE_TO_POLISH = 300
@@ -186,9 +187,10 @@ class Portfolio:
         if model is None:
             return False
         leads = model.splits and len(self.problem.sites) > _SMALL
+        if leads and (self._routes() > 1 or model.rates["directed"][0]) and self._hold_heats():
+            return True
         if leads and self._routes() > 1:
-            if not self._hold_heats():
-                self._take_turns()
+            self._take_turns()
             return True
         tours = self._new_tours(model, SHORTEN)
         if model.splits:
@@ -200,8 +202,9 @@ class Portfolio:
 
     def _hold_heats(self) -> bool:
         """False if the routes are too many, or the budget too short, for that to pay."""
-        begin = position(self.budget)
-        chosen, mended = (begin + share * (_TOURS_END - begin) for share in _HEATS_STAGES)
+        begin, timed = position(self.budget), self.problem.rules["periods"][0] > 1
+        stages = _TIMED_HEATS_STAGES if timed else _HEATS_STAGES
+        chosen, mended = (begin + share * (_TOURS_END - begin) for share in stages)
         count = heats.affordable(self._effort(chosen), len(self.problem.sites))
         if not (count and self._routes() <= FEW_ROUTES):
             return False
@@ -214,7 +217,7 @@ class Portfolio:
         if finalists and self.budget.exhausted:
             self._offer(finalists[0])
         self._gather()
-        self._anneal(_TOURS_END, MEND)
+        self._anneal(_TOURS_END, REPAIR if timed else MEND)
         return True
 
     def _take_turns(self) -> None:
@@ -247,7 +250,8 @@ class Portfolio:
 
     def _take_over(self, tours: Sequence[tour.TourChain]) -> None:
         for number, (chain, proposer) in enumerate(zip(self.chains, tours, strict=True)):
-            plan = tour.to_plan(self.legend, proposer.model, proposer.best[:: -1 if number % 2 else 1])
+            mirrored = number % 2 and not proposer.model.rates["directed"][0]
+            plan = tour.to_plan(self.legend, proposer.model, proposer.best[:: -1 if mirrored else 1])
             chain.restart(to_state(self.legend, self.problem, plan))
 
 

@@ -3,9 +3,9 @@
 import math
 
 from planners.rng import uniform
-from planners.search.tour.layout import FORWARD, SPAN, Tour
+from planners.search.tour.layout import SPAN, Tour
 from planners.search.tour.moves import added_driving, draw_move, make_move
-from planners.search.tour.split import price_move, relabel
+from planners.search.tour.split import price_move, relabel, take_totals
 from scenarios.jit import hot, inline
 
 
@@ -14,11 +14,12 @@ def _start(t: Tour) -> None:
     """Compute the total afresh, which also stops rounding errors from piling up."""
     size = t.rates.size
     if t.rates.drones:
-        for direction in (1, -1):
+        for labels in t.labels:
             for position in range(size):
-                t.labels[(1 - direction) // 2, position] = math.nan if SPAN <= position < size - SPAN else 0.0
+                labels[position] = math.nan if SPAN <= position < size - SPAN else 0.0
+        for direction in (1, -1):
             relabel(t, SPAN if direction > 0 else size - SPAN - 1, size - SPAN, direction)
-        t.rates.total = t.labels[FORWARD, size - 1]
+        take_totals(t)
     else:
         t.rates.total = 0.0
         for position in range(size - 1):

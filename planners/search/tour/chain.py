@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from planners.rng import new_rng
-from planners.search.general.caution import headway_times_length
 from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, fill
 from planners.search.tour.anneal import anneal
+from planners.search.tour.final_split import best_flights
 from planners.search.tour.layout import CELL, PIECE, PLACE, RATES, SPAN, Tour
 from planners.search.tour.model import TourModel
 from scenarios.plan import Plan, Route, Sortie, Stop
@@ -32,18 +32,22 @@ class TourChain:
         rates, places = model.rates.copy(), model.places.copy()
         fill(rates, drones=drones, best_total=math.inf, cutoff=model.rates["cutoff"] if drones else math.inf)
         places["position"][order] = np.arange(size)
+        labels = np.zeros((4 if rates["directed"] else 2, size))
         self._tour = Tour(
             rates=rates[0],
             places=places,
             road=model.road,
             air=model.air,
+            legs=model.legs,
+            driving_fines=model.driving_fines,
+            flying_fines=model.flying_fines,
             neighbours=model.neighbours,
             order=order.copy(),
-            labels=np.zeros((2, size)),
+            labels=labels,
             cells=np.zeros(size + 8 * SPAN, CELL),
             pieces=np.zeros(5, PIECE),
             new_order=order.copy(),
-            new_labels=np.zeros((2, size)),
+            new_labels=labels.copy(),
             best_order=order.copy(),
             rng=self._rng,
         )
@@ -89,46 +93,10 @@ def to_plan(legend: Legend, model: TourModel, order: Array, span: int = _FINAL_S
         if last == first + 1:
             continue
         places = order[first : last + 1]
-        flights = _best_flights(model, places, span) if model.splits else []
+        flights = best_flights(model, places, span) if model.splits else []
         driven = np.setdiff1d(np.arange(len(places)), [flown for _, flown, _ in flights]).tolist()
         stop = {position: Stop(len(routes), number) for number, position in enumerate(driven)}
         names = [ids[site] for site in model.sites[places]]
         sorties += [Sortie(stop[start], (names[flown],), stop[end]) for start, flown, end in flights]
         routes.append(Route(vehicle, tuple(names[position] for position in driven)))
     return Plan(tuple(routes), tuple(sorties))
-
-
-def _best_flights(model: TourModel, places: Array, span: int) -> list[tuple[int, int, int]]:
-    """Positions of launch, drop and recovery: `split`'s program with longer flights, and its choices kept."""
-    rates, size = model.rates[0], len(places)
-    legs = model.road[places[:-1], places[1:]].astype(float)
-    driven = np.concatenate([[0.0], np.cumsum(legs)])
-    saving = np.concatenate([[0.0], legs[:-1] + legs[1:] - model.road[places[:-2], places[2:]], [0.0]])
-    starts, drops = np.triu_indices(span, 1)
-    ends = np.arange(size)[:, None]
-    start, drop = np.maximum(ends - span + starts, 0), np.maximum(ends - span + drops, 0)
-    driving = driven[ends] - driven[start] - saving[drop]
-    out, back, straight = (
-        model.air[places[one], places[other]].astype(float)
-        for one, other in ((drop, start), (drop, ends), (start, ends))
-    )
-    flying = out + back
-    cost = rates["time_rate"] * np.maximum(driving, flying) + rates["road_rate"] * driving
-    cost += rates["air_rate"] * flying + model.places["fee"][places[drop]]
-    length, across = flying - 2 * rates["overhead"], straight - rates["overhead"]
-    headway = headway_times_length(length, across, abs(out - back)) / np.maximum(length, 1e-9)
-    flying += rates["drift"] * headway
-    barred = (driving > rates["max_driving"]) | (flying > rates["max_flying"]) | (start == drop)
-    cost[barred | ((ends - start == size - 1) & (not model.round_trips))] = math.inf
-    labels, choices = np.zeros(size), np.zeros(size, int)
-    for end in range(1, size):
-        totals = labels[start[end]] + cost[end]
-        choice = int(np.argmin(totals))
-        plain = labels[end - 1] + (rates["time_rate"] + rates["road_rate"]) * legs[end - 1]
-        labels[end], choices[end] = min((plain, -1), (totals[choice], choice))
-    flights, end = [], size - 1
-    while end:
-        if choices[end] >= 0:
-            flights.append((int(start[end, choices[end]]), int(drop[end, choices[end]]), end))
-        end = flights[-1][0] if choices[end] >= 0 else end - 1
-    return flights[::-1]

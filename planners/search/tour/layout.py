@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from planners.search.general.layout import Array, Record, record
 
 SPAN = 6  # the most legs of the order that one flight covers while searching
@@ -12,11 +14,15 @@ BARRIER = 1e7  # added where a flight would pass the depot; the tables are scale
 #: time_rate × max(driving, flying) + road_rate × driving + air_rate × flying + the customer's `fee`.
 #: For the wind, `drift` × the headway (see `general.caution`) counts against `max_flying` too. That leaves
 #: out the `overhead` that each leg of a flight takes, however short it is.
+#: With `directed`, legs come from `Tour.legs`: each adds its toll, and an operation pays a fine for the
+#: chance that its driving outlasts `max_driving`.
 RATES = record(
-    "time_rate road_rate air_rate max_driving max_flying drift overhead total best_total cutoff",
+    "time_rate road_rate air_rate max_driving max_flying drift overhead shared_variance"
+    " total mirror_total best_total cutoff",  # the mirror is the order driven backwards
     "size routes most_per_route span",  # the last is SPAN or SHORT_SPAN
-    "drones",
+    "drones directed",
 )
+LEG = np.dtype([(name, np.float32) for name in ("time", "toll", "variance")])
 PLACE = record("fee", "position", "depot")  # the fee is infinite for a place that no drone may serve
 
 #: One position of the stretch of order being priced.
@@ -24,14 +30,25 @@ CELL = record(
     "label"  # least cost of getting here with the drone aboard
     " arrive leave"  # driving since the stretch began
     " back"  # the flying time to the cell being labelled
-    " saving fee",  # of flying to this place instead
+    " saving fee"  # of flying to this place instead
+    " toll variance toll_saving variance_saving",  # the like, for directed legs
     "place",
 )
 
 #: A run of the present order, from `first` in steps of +1 or -1.
 PIECE = record(integers="first length direction")
 
-FORWARD, BACKWARD = range(2)  # rows of `Tour.labels`
+#: Rows of `Tour.labels`: the least cost from the start of the order to each position, and from there to its
+#: end; then the same for its mirror, which only directed legs need.
+FORWARD, BACKWARD, MIRROR_FORWARD, MIRROR_BACKWARD = range(4)
+
+
+class Scan(NamedTuple):
+    """How the dynamic program runs along the order. Pass constants, so that loops unroll and branches go."""
+
+    span: int
+    directed: bool
+    upstream: bool  # against the way that the vehicle drives
 
 
 class Tour(NamedTuple):
@@ -41,9 +58,12 @@ class Tour(NamedTuple):
     places: Array
     road: Array
     air: Array
+    legs: Array
+    driving_fines: Array  # see `fines`
+    flying_fines: Array  # may be empty
     neighbours: Array
     order: Array
-    labels: Array  # least cost from the start to each position, and from there to the end
+    labels: Array
     cells: Array
     pieces: Array  # a move: the new order as pieces of the old, the first and last staying in place
     new_order: Array

@@ -1,7 +1,7 @@
 """The simplified problem the tour search solves, and whether it is a fair picture of a scenario."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,10 @@ import numpy as np
 from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, State, fill
 from planners.search.general.problem import Problem
-from planners.search.tour.layout import PLACE, RATES, SPAN
-from planners.search.tour.room import Room, room_per_route
+from planners.search.tour.fines import driving_rooms
+from planners.search.tour.layout import LEG, PLACE, RATES, SHORT_SPAN, SPAN
+from planners.search.tour.legs import Roads, Tariff, are_directed, directed_legs, roads_at
+from planners.search.tour.room import Room, room_per_route, working_day
 from scenarios.plan import Plan
 from scenarios.sites import DEPOT, Floats
 
@@ -44,20 +46,31 @@ class TourModel:
     hop: float  # typical driving between neighbours
     splits: bool  # whether flights are part of the model; if not it only shortens the driving
     round_trips: bool
+    worth: float = 1.0  # of driving one hop, in the objective
+    legs: Array = field(default_factory=lambda: np.zeros((1, 1), LEG))
+    driving_fines: Array = field(default_factory=lambda: np.zeros(1, np.float32))
+    flying_fines: Array = field(default_factory=lambda: np.zeros(0, np.float32))
 
 
 def suits(problem: Problem) -> bool:
-    """One type of vehicle on nearly symmetric roads, with no windows and no choice of whom to serve."""
+    """One type of vehicle, with no windows and no choice of whom to serve.
+
+    Unless the model `splits`, it only shortens the driving, and that needs steady, nearly symmetric roads.
+    """
     rules, vehicle = problem.rules[0], problem.vehicles[0]
-    if len(problem.vehicles) > 1 or not 5 < len(problem.sites) <= _MOST_SITES or rules["periods"] > 1:
+    if len(problem.vehicles) > 1 or not 5 < len(problem.sites) <= _MOST_SITES or vehicle["flies"]:
         return False
     if rules["windows"] or rules["balances"] or np.isfinite(problem.sites["skip_cost"][1:]).any():
         return False
-    time = problem.tables[vehicle["time_layer"]]
-    return not vehicle["flies"] and _is_nearly_symmetric(time)
+    return splits(problem) or (rules["periods"] == 1 and _is_nearly_symmetric(problem))
 
 
-def _is_nearly_symmetric(table: Floats) -> bool:
+def is_directed(problem: Problem) -> bool:
+    return splits(problem) and (are_directed(problem) or not _is_nearly_symmetric(problem))
+
+
+def _is_nearly_symmetric(problem: Problem) -> bool:
+    table = problem.tables[problem.vehicles["time_layer"][0]]
     there = np.isfinite(table)
     if not np.array_equal(there, there.T):
         return False
@@ -102,11 +115,16 @@ def build(
 
 def around(problem: Problem, routes: list[list[int]], room: Room, reach: Reach) -> TourModel:
     """The model whose first order is that of these routes."""
+    model = undirected(problem, routes, room, reach)
+    return directed(problem, model) if is_directed(problem) else model
+
+
+def undirected(problem: Problem, routes: list[list[int]], room: Room, reach: Reach) -> TourModel:
     between = [site for route in routes for site in (*route, DEPOT)][:-1]
     sites = np.array([DEPOT] * SPAN + between + [DEPOT] * SPAN)
-    vehicle, pairs = problem.vehicles[0], np.ix_(sites, sites)
-    service = np.where(sites == DEPOT, 0.0, problem.sites["service"][sites] + vehicle["service"])
-    driving = problem.tables[vehicle["time_layer"]][pairs] * vehicle["time_scale"]
+    pairs = np.ix_(sites, sites)
+    service, tariff = _service(problem, sites), _tariff(problem, len(routes))
+    driving = roads_at(problem, problem.rules["opening"][0]).time[pairs]
     driving = (driving + driving.T) / 2
     neighbours, hop = _nearest(driving, reach.neighbours)
     driving = np.minimum(driving + (service[:, None] + service) / 2, 1e4 * hop)
@@ -116,12 +134,52 @@ def around(problem: Problem, routes: list[list[int]], room: Room, reach: Reach) 
     fill(rates, span=reach.span, cutoff=reach.cutoff)
     flying = driving
     if splits(problem):
-        flying = _price_flights(problem, sites, service, hop, rates[0], places)
+        flying = _price_flights(problem, sites, tariff, hop, rates[0], places)
         haste = room.haste * rates["road_rate"]
         fill(rates, time_rate=rates["time_rate"] + haste, road_rate=rates["road_rate"] - haste)
     road, air = (np.ascontiguousarray(table / hop, np.float32) for table in (driving, flying))
     round_trips = bool(problem.rules["depot_round_trip"][0])
-    return TourModel(sites, rates, places, road, air, neighbours, hop, splits(problem), round_trips)
+    return TourModel(
+        sites, rates, places, road, air, neighbours, hop, splits(problem), round_trips, tariff.driving * hop
+    )
+
+
+def directed(problem: Problem, model: TourModel) -> TourModel:
+    """With each leg's own time, cost and spread, as they are about halfway through a route."""
+    vehicle, rates, sites = problem.vehicles[0], model.rates.copy(), model.sites
+    routes, service = int(rates["routes"][0]), _service(problem, sites)
+    halfway = min(working_day(problem), (len(sites) * model.hop / 2 + service.sum()) / routes) / 2
+    roads = roads_at(problem, problem.rules["opening"][0] + halfway)
+    roads = Roads(*(table[np.ix_(sites, sites)] for table in roads))
+    legs = directed_legs(problem, roads, service, _tariff(problem, routes), model.hop)
+    endurance = min(1e5, vehicle["max_time"] / model.hop * (1 - 1e-6)) if problem.rules["hovers"][0] else 1e5
+    span = min(rates["span"][0], max(SHORT_SPAN, 2 + math.ceil(endurance)))
+    fill(rates, directed=True, span=span, max_driving=endurance, shared_variance=vehicle["day_cv"] ** 2)
+    rooms = driving_rooms()
+    fines = np.where(rooms < min(vehicle["hover_margin"], rooms[-1]), math.inf, 0.0).astype(np.float32)
+    return replace(model, rates=rates, legs=legs, driving_fines=fines)
+
+
+def usual_drop(problem: Problem) -> float:
+    """A drone's time at a customer's door."""
+    own = problem.vehicles["drone_service"][0]
+    return float(problem.sites["service"][1:].mean() if own < 0 else own)
+
+
+def _service(problem: Problem, sites: Array) -> Floats:
+    return np.where(sites == DEPOT, 0.0, problem.sites["service"][sites] + problem.vehicles["service"][0])
+
+
+def _tariff(problem: Problem, routes: int) -> Tariff:
+    vehicle = problem.vehicles[0]
+    depot_legs = problem.tables[[vehicle["distance_layer"], vehicle["time_layer"]], DEPOT]
+    far, long = np.where(np.isfinite(depot_legs), depot_legs, 0.0).sum(axis=1)
+    speed = far / (long * vehicle["time_scale"]) if long else 0.0
+    load = problem.sites["demand"].sum() / routes / 2
+    per_distance = vehicle["per_distance"] + vehicle["per_load_distance"] * load
+    return Tariff(
+        vehicle["per_time"] + problem.rules["makespan_weight"][0], per_distance * speed, per_distance
+    )
 
 
 def _nearest(driving: Floats, count: int) -> tuple[Array, float]:
@@ -136,7 +194,7 @@ def _nearest(driving: Floats, count: int) -> tuple[Array, float]:
 
 
 def _price_flights(
-    problem: Problem, sites: Array, service: Floats, hop: float, rates: Array, places: Array
+    problem: Problem, sites: Array, tariff: Tariff, hop: float, rates: Array, places: Array
 ) -> Floats:
     """Fill in rates and fees, scaled so that driving one hop costs 1, and return the flying times."""
     vehicle, own = problem.vehicles[0], problem.sites[sites]
@@ -147,19 +205,13 @@ def _price_flights(
     )
     drop = own["service"].mean() if vehicle["drone_service"] < 0 else vehicle["drone_service"]
     overhead = vehicle["climb_time"] + vehicle["descent_time"] + drop / 2  # per leg
-    depot_legs = problem.tables[[vehicle["distance_layer"], vehicle["time_layer"]], DEPOT]
-    far, long = np.where(np.isfinite(depot_legs), depot_legs, 0.0).sum(axis=1)
-    speed = far / (long * vehicle["time_scale"]) if long else 0.0
-    load = problem.sites["demand"].sum() / rates["routes"] / 2
-    time_rate = vehicle["per_time"] + problem.rules["makespan_weight"][0]
-    road_rate = (vehicle["per_distance"] + vehicle["per_load_distance"] * load) * speed
+    time_rate, road_rate, unit = tariff.time, tariff.road, tariff.driving
     air_rate = vehicle["per_flight_distance"] * vehicle["speed"]
     air_rate += vehicle["per_flight_energy"] * problem.burn[0, DEPOT]["cruise"]
-    unit = time_rate + road_rate or 1.0
     fee = (
         vehicle["per_flight"]
         + time_rate * (vehicle["launch_time"] + vehicle["recovery_time"])
-        + road_rate * service
+        + road_rate * _service(problem, sites)
     )
     flyable = own["flyable"] & (own["demand"] <= vehicle["payload"]) & (sites != DEPOT)
     places["fee"] = np.where(flyable, fee / (unit * hop), math.inf)

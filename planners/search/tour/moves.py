@@ -1,8 +1,8 @@
 """Moves that bring two near places together: 2-opt, moving a run, and swapping."""
 
 from planners.rng import below, uniform
-from planners.search.tour.layout import BACKWARD, FORWARD, SPAN, Tour
-from planners.search.tour.split import relabel
+from planners.search.tour.layout import SPAN, Tour
+from planners.search.tour.split import relabel, take_totals
 from scenarios.jit import inline, step
 
 _TWO_OPTS, _SWAPS, _LONG_RUNS = 0.3, 0.15, 0.2  # shares of all moves; the rest move one to three places
@@ -98,6 +98,12 @@ def _routes_fit(t: Tour, low: int, high: int) -> bool:
     return True
 
 
+@inline
+def _mirrored(t: Tour, row: int) -> int:
+    """The row that held these labels of a piece before it was turned round."""
+    return (row + len(t.labels) // 2) % len(t.labels)
+
+
 @step
 def make_move(t: Tour, pieces: int, added: float) -> None:
     low = high = t.pieces[0].length
@@ -108,8 +114,8 @@ def make_move(t: Tour, pieces: int, added: float) -> None:
         for offset in range(piece.length):
             position = piece.first + piece.direction * offset
             t.new_order[high] = t.order[position]
-            t.new_labels[FORWARD, high] = t.labels[BACKWARD if flipped else FORWARD, position]
-            t.new_labels[BACKWARD, high] = t.labels[FORWARD if flipped else BACKWARD, position]
+            for row in range(len(t.labels)):
+                t.new_labels[row, high] = t.labels[_mirrored(t, row) if flipped else row, position]
             crosses_depot |= t.places[t.order[position]].depot
             high += 1
     if crosses_depot and not _routes_fit(t, low, high):
@@ -117,8 +123,8 @@ def make_move(t: Tour, pieces: int, added: float) -> None:
     for position in range(low, high):
         t.order[position] = t.new_order[position]
         t.places[t.order[position]].position = position
-        t.labels[FORWARD, position] = t.new_labels[FORWARD, position]
-        t.labels[BACKWARD, position] = t.new_labels[BACKWARD, position]
+        for row in range(len(t.labels)):
+            t.labels[row, position] = t.new_labels[row, position]
     if not t.rates.drones:
         t.rates.total += added
         return
@@ -128,4 +134,4 @@ def make_move(t: Tour, pieces: int, added: float) -> None:
             length = t.pieces[count if direction > 0 else pieces - 1 - count].length
             relabel(t, position, length, direction)
             position += direction * length
-    t.rates.total = t.labels[FORWARD, t.rates.size - 1]
+    take_totals(t)

@@ -4,7 +4,18 @@ import math
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Record
-from planners.search.tour.layout import BACKWARD, BARRIER, FORWARD, SHORT_SPAN, SPAN, Tour
+from planners.search.tour.fines import driving_entry, flying_entry
+from planners.search.tour.layout import (
+    BACKWARD,
+    BARRIER,
+    FORWARD,
+    MIRROR_BACKWARD,
+    MIRROR_FORWARD,
+    SHORT_SPAN,
+    SPAN,
+    Scan,
+    Tour,
+)
 from scenarios.jit import inline, step
 
 #: Labels forget how a piece began after about this many spans.
@@ -12,10 +23,41 @@ _LONG_PIECE = 2
 
 
 @inline
-def _put(t: Tour, at: int, place: int) -> None:
+def _row(direction: int, scan: Scan) -> int:
+    """Of the labels that a scan in that direction along the order makes."""
+    if scan.directed and (direction > 0) == scan.upstream:
+        return MIRROR_BACKWARD if scan.upstream else MIRROR_FORWARD
+    return FORWARD if direction > 0 else BACKWARD
+
+
+@inline
+def _leg(t: Tour, origin: int, destination: int, scan: Scan) -> Record:
+    return t.legs[destination, origin] if scan.upstream else t.legs[origin, destination]
+
+
+@inline
+def _extend_directed(t: Tour, at: int, scan: Scan) -> None:
+    cell, before = t.cells[at], t.cells[at - 1]
+    leg = _leg(t, before.place, cell.place, scan)
+    cell.arrive = before.leave + leg.time
+    cell.toll, cell.variance = before.toll + leg.toll, before.variance + leg.variance
+    if at > 1:
+        earlier = t.cells[at - 2]
+        short_cut = _leg(t, earlier.place, cell.place, scan)
+        before.saving = cell.arrive - earlier.leave - short_cut.time
+        before.toll_saving = cell.toll - earlier.toll - short_cut.toll
+        before.variance_saving = cell.variance - earlier.variance - short_cut.variance
+
+
+@inline
+def _put(t: Tour, at: int, place: int, scan: Scan) -> None:
     cell = t.cells[at]
     cell.place, cell.fee, cell.arrive = place, t.places[place].fee, 0.0
-    if at:
+    if at and scan.directed:
+        _extend_directed(t, at, scan)
+    elif scan.directed:
+        cell.toll = cell.variance = 0.0
+    elif at:
         before = t.cells[at - 1]
         cell.arrive = before.leave + t.road[before.place, place]
         if at > 1:
@@ -37,15 +79,31 @@ def _within_reach(rates: Record, out: float, back: float, straight: float) -> bo
 
 
 @inline
-def _least_into(t: Tour, at: int, latest: int, span: int) -> float:
+def _fine(t: Tour, start: Record, drop: Record, driving: float, own_variance: float) -> float:
+    rates = t.rates
+    fine = t.driving_fines[
+        driving_entry(driving, own_variance + rates.shared_variance * driving**2, rates.max_driving)
+    ]
+    if len(t.flying_fines):
+        out, overhead = t.air[start.place, drop.place], rates.overhead
+        longest = rates.max_flying - 2 * overhead
+        fine += t.flying_fines[
+            flying_entry(out - overhead, drop.back - overhead, start.back - overhead, longest)
+        ]
+    return fine
+
+
+@inline
+def _least_into(t: Tour, at: int, latest: int, scan: Scan) -> float:
     """The least label of a cell, over the operations that begin no later than cell `latest`."""
     rates, end, least = t.rates, t.cells[at], math.inf
     if latest == at - 1:
         before = t.cells[latest]
         least = before.label + (rates.time_rate + rates.road_rate) * (end.arrive - before.leave)
-    for flown in range(at - span, at):
+        least += end.toll - before.toll if scan.directed else 0.0
+    for flown in range(at - scan.span, at):
         t.cells[flown].back = t.air[end.place, t.cells[flown].place]
-    for first in range(at - span, min(latest + 1, at - 1)):
+    for first in range(at - scan.span, min(latest + 1, at - 1)):
         start, cheapest = t.cells[first], math.inf
         whole = end.arrive - start.leave
         for flown in range(first + 1, at):
@@ -56,69 +114,78 @@ def _least_into(t: Tour, at: int, latest: int, span: int) -> float:
                 rates.time_rate * max(driving, flying) + rates.road_rate * driving + rates.air_rate * flying
             )
             fits = (driving <= rates.max_driving) & _within_reach(rates, out, drop.back, start.back)
+            if scan.directed and fits:
+                cost += end.toll - start.toll - drop.toll_saving
+                if start.label + drop.fee + cost < least:
+                    cost += _fine(
+                        t, start, drop, driving, end.variance - start.variance - drop.variance_saving
+                    )
             cheapest = min(cheapest, drop.fee + cost if fits else math.inf)
         least = min(least, start.label + cheapest)
     return least
 
 
 @inline
-def _load(t: Tour, last: int, direction: int, shift: float, span: int) -> None:
+def _load(t: Tour, last: int, direction: int, shift: float, scan: Scan) -> None:
     """Fill the first cells with the `span` positions that lead up to `last` in that direction."""
-    row = FORWARD if direction > 0 else BACKWARD
-    for at in range(span):
-        position = last - direction * (span - 1 - at)
-        _put(t, at, t.order[position])
+    row = _row(direction, scan)
+    for at in range(scan.span):
+        position = last - direction * (scan.span - 1 - at)
+        _put(t, at, t.order[position], scan)
         t.cells[at].label = t.labels[row, position] + shift
 
 
 @inline
-def _close(t: Tour, cut: int, piece: Record, span: int) -> float:
+def _close(t: Tour, cut: int, piece: Record, scan: Scan) -> float:
     """The total if the cells up to `cut` were followed by a piece and by all that lies beyond it now."""
-    row, least = BACKWARD if piece.direction > 0 else FORWARD, math.inf
-    for offset in range(span):
+    row, least = _row(-piece.direction, Scan(scan.span, scan.directed, True)), math.inf
+    for offset in range(scan.span):
         position = piece.first + piece.direction * offset
-        _put(t, cut + 1 + offset, t.order[position])
-        least = min(least, _least_into(t, cut + 1 + offset, cut, span) + t.labels[row, position])
+        _put(t, cut + 1 + offset, t.order[position], scan)
+        least = min(least, _least_into(t, cut + 1 + offset, cut, scan) + t.labels[row, position])
     return least
 
 
 @inline
-def _price_move(t: Tour, pieces: int, span: int) -> float:
+def _price_move(t: Tour, pieces: int, scan: Scan) -> float:
     total, at = t.rates.total, 0
     for number in range(pieces):
         piece = t.pieces[number]
-        if number and piece.length < _LONG_PIECE * span and number < pieces - 1:
+        if number and piece.length < _LONG_PIECE * scan.span and number < pieces - 1:
             for offset in range(piece.length):
                 at += 1
-                _put(t, at, t.order[piece.first + piece.direction * offset])
-                t.cells[at].label = _least_into(t, at, at - 1, span)
+                _put(t, at, t.order[piece.first + piece.direction * offset], scan)
+                t.cells[at].label = _least_into(t, at, at - 1, scan)
             continue
         if number:
-            total = _close(t, at, piece, span)
+            total = _close(t, at, piece, scan)
         if number < pieces - 1:
             last = piece.first + piece.direction * (piece.length - 1)
-            _load(t, last, piece.direction, total - t.rates.total, span)
-            at = span - 1
+            as_it_is = t.rates.mirror_total if scan.directed and piece.direction < 0 else t.rates.total
+            _load(t, last, piece.direction, total - as_it_is, scan)
+            at = scan.span - 1
     return total
 
 
 @step
 def price_move(t: Tour, pieces: int) -> float:
     """The total after a move. Exact but for the rare long piece whose labels have not settled."""
-    if t.rates.span == SHORT_SPAN:  # a constant in each branch, so that the loops are unrolled
-        return _price_move(t, pieces, SHORT_SPAN)
-    return _price_move(t, pieces, SPAN)
+    if t.rates.directed:
+        return _price_move(t, pieces, Scan(t.rates.span, True, False))
+    if t.rates.span == SHORT_SPAN:
+        return _price_move(t, pieces, Scan(SHORT_SPAN, False, False))
+    return _price_move(t, pieces, Scan(SPAN, False, False))
 
 
 @inline
-def _relabel(t: Tour, first: int, length: int, direction: int, span: int) -> None:
-    labels = t.labels[FORWARD if direction > 0 else BACKWARD]
-    _load(t, first - direction, direction, 0.0, span)
+def _relabel(t: Tour, first: int, length: int, direction: int, scan: Scan) -> None:
+    labels, span = t.labels[_row(direction, scan)], scan.span
+    _load(t, first - direction, direction, 0.0, scan)
     shift, agreeing = math.nan, 0
     for offset in range(length):
         position, at = first + direction * offset, span + offset
-        _put(t, at, t.order[position])
-        label = t.cells[at].label = _least_into(t, at, at - 1, span)
+        _put(t, at, t.order[position], scan)
+        label = t.cells[at].label = _least_into(t, at, at - 1, scan)
         agreeing = agreeing + 1 if abs(label - labels[position] - shift) < 1e-6 else 1
         shift, labels[position] = label - labels[position], label
         if agreeing == span:
@@ -135,7 +202,17 @@ def _relabel(t: Tour, first: int, length: int, direction: int, span: int) -> Non
 @step
 def relabel(t: Tour, first: int, length: int, direction: int) -> None:
     """Correct the labels of one piece, until they differ from its old ones by a constant."""
-    if t.rates.span == SHORT_SPAN:
-        _relabel(t, first, length, direction, SHORT_SPAN)
+    if t.rates.directed:
+        for upstream in range(2):
+            _relabel(t, first, length, direction, Scan(t.rates.span, True, upstream > 0))
+    elif t.rates.span == SHORT_SPAN:
+        _relabel(t, first, length, direction, Scan(SHORT_SPAN, False, False))
     else:
-        _relabel(t, first, length, direction, SPAN)
+        _relabel(t, first, length, direction, Scan(SPAN, False, False))
+
+
+@inline
+def take_totals(t: Tour) -> None:
+    t.rates.total = t.labels[FORWARD, t.rates.size - 1]
+    if t.rates.directed:
+        t.rates.mirror_total = t.labels[MIRROR_FORWARD, 0]
