@@ -1,11 +1,27 @@
 """A problem with longer times and tighter limits than the scenario's."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from planners.risk.margins import Margins
 from planners.search.general.layout import Array
 from planners.search.general.problem import Problem
 from scenarios.schema.uncertainty import Uncertainty
+
+
+class Factor(NamedTuple):
+    mean: float
+    cv: float
+
+
+def factor_of(table: Uncertainty, name: str) -> Factor:
+    samples = getattr(table, f"{name}_samples")
+    if samples is None:
+        return Factor(1.0, getattr(table, f"{name}_cv"))
+    mean = max(float(np.mean(samples)), 1e-6)
+    return Factor(mean, float(np.std(samples)) / mean)
 
 
 def editable(problem: Problem) -> Problem:

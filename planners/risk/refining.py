@@ -11,6 +11,7 @@ from planners.risk.forecasting import model_error, playable
 from planners.risk.frontier import undominated
 from planners.risk.goal import MEASURES, Goal
 from planners.risk.margins import HOVER, SHAPE, WIND, Margins
+from planners.risk.priced import tours
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
@@ -30,7 +31,7 @@ _AUDITS = 8
 _VARIANTS = 16
 _LEAST_MARGIN = 1.5  # of a variant, before it is scaled
 _RISK_PRICE = 0.3  # of the whole target, in typical moves, to begin with
-_RISKY = 0.2  # beyond this target, a plan could be on it and yet fail on paper
+RISKY = 0.2  # beyond this target, a plan could be on it and yet fail on paper
 
 # Temperatures and effort are as in `search.portfolio`.
 _HOT = 0.5, 0.9  # in turns
@@ -42,6 +43,8 @@ _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than ther
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
+_DRAWS_SHARE = 0.55  # of the time
+_DRAWING = 0.7  # of the time for a priced tour; the rest polishes it
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
 _EXPLORING = 0.65  # of a cycle
@@ -68,7 +71,7 @@ def brief_for(
     plain: Problem, picture: Callable[[Margins], Problem], margins: Margins, goal: Goal, target: float
 ) -> Brief:
     """`picture` gives the closed-form problem under some margins. The variants are mostly bolder."""
-    keeps_limits = target > _RISKY
+    keeps_limits = target > RISKY
     if keeps_limits:
         margins = dict.fromkeys(margins, 0.0) | {"load": margins["load"]}
     guide, rng = picture(margins), np.random.default_rng(0)
@@ -119,18 +122,21 @@ class Refinery:
             self._chains[0].audit(state)
         return bool(self._starts)
 
-    def run(self, until: float, reshapes: bool) -> list[tuple[Plan, float]]:
+    def run(self, until: float, reshapes: bool, draws: int = 0) -> list[tuple[Plan, float]]:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.
 
         Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built.
         """
         budget, size = self.budget, len(self.brief.guide.sites)
         self._confer()
+        if draws:
+            self._draw_tours(position(budget) + _DRAWS_SHARE * (until - position(budget)), draws)
+            self._starts.insert(0, self._next_start())
         begin, before = position(budget), budget.iterations
         stages = _STAGES if reshapes else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
-        if reshapes and self._aim < 1:
+        if reshapes and not draws and self._aim < 1:
             self._tame(settled + _TAMING * (until - begin))
             settled = position(budget)
         pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)
@@ -155,6 +161,18 @@ class Refinery:
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+
+    def _draw_tours(self, until: float, count: int) -> None:
+        """Polish so many fresh routes from the priced tour search on each core."""
+        source = tours.PricedTours(self.scenario, self.brief.plain, self.brief.guide, self.budget, self._aim)
+        for end in ends_of_parts(self.budget, until, count):
+            plans = source.draw(end - (1 - _DRAWING) * (end - position(self.budget)))
+            states = [playable(self.scenario, self.brief, plan) or self._next_start() for plan in plans]
+            risks = [chain.audit(state) for chain, state in zip(self._chains, states, strict=True)]
+            source.steer(float(np.mean(risks)) / self._target)
+            for chain, state in zip(self._chains, states, strict=True):
+                chain.restart(state, self._fine)
+            self._anneal(None, self._fine, end, _POLISH)
 
     def _tame(self, until: float) -> None:
         """Raise the price of risk slowly on the plan with the best objective, however often it fails.

@@ -5,7 +5,6 @@ the wind and the driving under it call for, and a window the margin that has bui
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,11 +29,6 @@ _STRAIGHT = 1.1  # on the headwind: a flight that runs straight on saves least d
 _TWO_LEGS = math.sqrt(0.5)  # what averaging over a flight's legs leaves of one leg's variation
 
 
-class Factor(NamedTuple):
-    mean: float
-    cv: float
-
-
 def solve(scenario: Scenario, request: Request) -> Solution:
     return plan_with_margins(scenario, request, Method((*GUARDS, WIND), cautious, trims=True, refines=True))
 
@@ -42,7 +36,7 @@ def solve(scenario: Scenario, request: Request) -> Solution:
 def cautious(scenario: Scenario, plain: Problem, margins: Margins, goal: Goal) -> Problem:
     """The average day's times, with the spreads and margins that `search.general.caution` works from."""
     problem, table = padding.editable(plain), uncertainty_of(scenario)
-    service, handling = _factor(table, "service"), _factor(table, "handling")
+    service, handling = padding.factor_of(table, "service"), padding.factor_of(table, "handling")
     padding.slow_tasks(problem, service.mean * (1 - table.cancel_chance), handling.mean)
     retries = table.launch_failure_chance / (1 - table.launch_failure_chance)
     problem.vehicles["launch_time"] += retries * (problem.vehicles["launch_time"] + table.launch_retry_time)
@@ -57,14 +51,6 @@ def cautious(scenario: Scenario, plain: Problem, margins: Margins, goal: Goal) -
     padding.shrink_batteries(problem, table.battery_health * worn)
     padding.guard_loads_and_level(problem, table, margins)
     return problem
-
-
-def _factor(table: Uncertainty, name: str) -> Factor:
-    samples = getattr(table, f"{name}_samples")
-    if samples is None:
-        return Factor(1.0, getattr(table, f"{name}_cv"))
-    mean = max(float(np.mean(samples)), 1e-6)
-    return Factor(mean, float(np.std(samples)) / mean)
 
 
 def _wind_shares(table: Uncertainty, speeds: np.ndarray, deviations: float) -> np.ndarray:
@@ -90,7 +76,11 @@ def _rush_factor(scenario: Scenario, problem: Problem, table: Uncertainty) -> fl
 
 
 def _picture_routes(scenario: Scenario, problem: Problem, table: Uncertainty, margins: Margins) -> None:
-    travel, flight, vehicles = _factor(table, "travel"), _factor(table, "flight"), problem.vehicles
+    travel, flight, vehicles = (
+        padding.factor_of(table, "travel"),
+        padding.factor_of(table, "flight"),
+        problem.vehicles,
+    )
     detour = table.closure_detour - 1
     hold_ups = ((table.incident_rate, table.incident_delay), (table.breakdown_rate, table.repair_time))
     driving = travel.mean * table.congestion * _rush_factor(scenario, problem, table)
@@ -113,7 +103,7 @@ def _picture_routes(scenario: Scenario, problem: Problem, table: Uncertainty, ma
 
 
 def _picture_flights(problem: Problem, table: Uncertainty, margins: Margins) -> None:
-    flight, vehicles = _factor(table, "flight"), problem.vehicles
+    flight, vehicles = padding.factor_of(table, "flight"), problem.vehicles
     speeds, deviations = vehicles["speed"].copy(), margins["battery"] * _TWO_LEGS
     shape, steady = margins.get(SHAPE, 0.0), table.wind_direction is not None
     wind = _wind_shares(table, speeds, margins[WIND] * ((1.0 if steady else _ANY_QUARTER) - 0.07 * shape))

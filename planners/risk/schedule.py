@@ -19,6 +19,7 @@ class Schedule(NamedTuple):
     end: float  # the rest correct them, since a better plan leans harder on its limits
     refines: bool = False  # a search on sampled days takes the place of the corrections
     reshapes: bool = False  # and of most of the long round
+    draws: int = 0  # of priced tours on each core, which the search on sampled days begins with
     fresh_starts: int = 0  # on each core, before the long round
 
 
@@ -32,6 +33,7 @@ _MAIN_AFTER_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
+_EFFORT_TO_DRAW, _FEW_SITES, _MOST_DRAWS = 16, 30, 24
 _FRESH_EFFORT, _MOST_FRESH_STARTS = 450, 8
 _NEARLY_FREE = 0.03  # of the objective
 
@@ -43,8 +45,11 @@ def goes_by_tours(plain: Problem) -> bool:
     return tour_model.suits(plain) and tour_model.splits(plain)
 
 
-def with_sampled_days(plain: Problem, effort: float) -> Schedule:
+def with_sampled_days(plain: Problem, effort: float, draws_tours: bool = False) -> Schedule:
     """For a budget that gives so much effort."""
+    draws = min(int(effort / (_EFFORT_TO_DRAW * max(len(plain.sites), _FEW_SITES))), _MOST_DRAWS)
+    if draws_tours and draws > 1:
+        return _RESHAPED._replace(draws=draws)
     by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     return schedule if effort >= max(_LEAST_EFFORT, least * len(plain.sites)) else CORRECTED
@@ -52,6 +57,8 @@ def with_sampled_days(plain: Problem, effort: float) -> Schedule:
 
 def after_scouting(schedule: Schedule, effort: float, trials: Sequence[Trial], safe: float) -> Schedule:
     """Where plans that fail no more than `safe` cost next to nothing extra, the tour search runs on."""
+    if schedule.draws:
+        return schedule
     if schedule.reshapes:
         count = min(
             int(effort * (FRESH_STARTS_END - schedule.scouting[-1]) / _FRESH_EFFORT), _MOST_FRESH_STARTS

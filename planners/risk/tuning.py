@@ -12,6 +12,7 @@ from planners.risk.forecasting import Forecaster
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
 from planners.risk.margins import HOVER, SHAPE, WIND, Margins
+from planners.risk.priced import tours
 from planners.risk.rounds import LEAST_CAP, Method, Rounds
 from planners.risk.selection import conclude
 from planners.search import auto, diagnosis
@@ -63,7 +64,9 @@ def _search(rounds: Rounds) -> None:
 
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
-    rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort())
+    draws = rounds.target < refining.RISKY and rounds.goal.cap is not None
+    draws = draws and tours.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
+    rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort(), draws)
     if schedule.goes_by_tours(rounds.plain):
         rounds.steering.keep_up((HOVER, WIND, "time"))
         # A search on sampled days mends whichever cause of failure is cheapest to mend.
@@ -86,7 +89,7 @@ def _refine(rounds: Rounds, margins: Margins) -> bool:
     refinery = refining.Refinery(scenario, brief, goal, rounds.budget, target, len(rounds.days))
     if not refinery.take(plans):
         return False
-    for plan, forecast in refinery.run(until, rounds.schedule.reshapes):
+    for plan, forecast in refinery.run(until, rounds.schedule.reshapes, rounds.schedule.draws):
         rounds.try_plan(plan, margins, forecast)
     return True
 

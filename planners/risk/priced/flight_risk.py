@@ -1,0 +1,81 @@
+"""The chance that a drone's own flying drains its battery, for each triangle of `tour.fines`."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from planners.risk.padding import factor_of
+from planners.search.general.layout import Record
+from planners.search.tour.fines import LENGTHS, SKEWS, SPANS
+from scenarios.schema.uncertainty import Uncertainty
+from scenarios.sites import Floats
+from sim.chance.dice import lognormal_sigma
+
+_WINDS = 384  # pairs of a speed and a direction
+_DEVIATIONS = -1.5, 4.5  # of the wind's speed
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_STRONGEST = 0.99  # of the drone's speed
+_BLUR = 0.01  # the least spread, in logarithms; about the size of an entry
+_FADING = 0.3  # in deviations: how gradually stronger winds stop counting
+
+
+def longest_flight(vehicle: Record, table: Uncertainty, drop: float) -> float:
+    """The distance that an average battery covers in still air. `drop` is the time at the customer's door."""
+    aloft = vehicle["max_time"] * table.battery_health - _overhead(vehicle, drop)
+    return float(max(0.0, min(vehicle["max_distance"] * table.battery_health, aloft * vehicle["speed"])))
+
+
+def _overhead(vehicle: Record, drop: float) -> float:
+    return float(2 * (vehicle["climb_time"] + vehicle["descent_time"]) + drop)
+
+
+def _middles(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count
+
+
+def _through_air(wind: Floats, bearing: Floats) -> tuple[Floats, Floats]:
+    """The two legs of a flight of length 1, by span, skew and wind."""
+    span, skew = _middles(SPANS)[:, None, None], _middles(SKEWS)[:, None]
+    out, back = (1 + span * skew) / 2, (1 - span * skew) / 2
+
+    def stretched(leg: Floats, other: Floats, side: int) -> Floats:
+        heading = side * np.arccos(np.clip((leg**2 + span**2 - other**2) / (2 * leg * span), -1, 1))
+        across, against = wind * np.sin(bearing - heading), wind * np.cos(bearing - heading)
+        return np.asarray(leg / (np.sqrt(1 - across**2) - against), np.float32)
+
+    return stretched(out, back, 1), stretched(back, out, -1)
+
+
+def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: Floats) -> Floats:
+    """In the order of `tour.fines.flying_entry`, up to `longest_flight`, in a wind from any quarter.
+
+    A gale brings down many flights at once and yet costs one day. So winds beyond `lost_from` deviations
+    count as lost already, and no flight is charged for them. There is a row for each of those.
+    """
+    edges = np.linspace(*_DEVIATIONS, _WINDS + 1)
+    normals, weights = (edges[1:] + edges[:-1]) / 2, np.diff(ndtr(edges))
+    weights[0] += ndtr(edges[0])
+    gales = table.wind_speed and table.wind_cv
+    weights = weights * ndtr((lost_from[:, None] + (0.0 if gales else math.inf) - normals) / _FADING)
+    sigma = lognormal_sigma(table.wind_cv)
+    wind = np.minimum(table.wind_speed * np.exp(sigma * (normals - sigma / 2)) / vehicle["speed"], _STRONGEST)
+    out, back = _through_air(wind, 2 * np.pi * _GOLDEN * np.arange(_WINDS, dtype=np.float64))
+    pace, door = factor_of(table, "flight"), drop * factor_of(table, "service").cv
+    per_distance = pace.mean / float(vehicle["speed"])
+    distance, noise = out + back, np.hypot(out, back) * per_distance * pace.cv
+
+    def chance(use: Floats, limit: float, cv: Floats | float) -> Floats:
+        spread = np.sqrt(np.float32(_BLUR**2 + table.battery_cv**2) + cv**2)
+        return np.asarray(ndtr(np.log(use / (limit * table.battery_health)) / spread - spread / 2))
+
+    risks = np.zeros((len(lost_from), LENGTHS, SPANS * SKEWS))
+    for entry, length in enumerate((_middles(LENGTHS) * longest_flight(vehicle, table, drop)).tolist()):
+        fails = np.zeros_like(distance)
+        if vehicle["max_time"] < math.inf:
+            time = length * per_distance * distance + _overhead(vehicle, drop)
+            fails = chance(time, float(vehicle["max_time"]), np.hypot(length * noise, door) / time)
+        if vehicle["max_distance"] < math.inf:
+            fails = np.maximum(fails, chance(length * distance, float(vehicle["max_distance"]), 0.0))
+        risks[:, entry] = np.einsum("sw,gw->gs", fails.reshape(-1, _WINDS), weights)
+    return risks.reshape(len(lost_from), -1)
