@@ -1,7 +1,7 @@
 """Improving the best candidates on sampled days, with the compiled replay to set the target."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle, pairwise
 
 import numpy as np
@@ -9,8 +9,7 @@ import numpy as np
 from planners.interface import Budget
 from planners.risk.forecasting import model_error, playable
 from planners.risk.frontier import undominated
-from planners.risk.goal import MEASURES, Goal
-from planners.risk.margins import HOVER, SHAPE, WIND, Margins
+from planners.risk.goal import Goal
 from planners.risk.priced import tours
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
@@ -28,10 +27,6 @@ _FAILURES = 15  # of a plan on target, on one set of days while exploring
 _DAYS = 2 * BLOCK, 16 * BLOCK  # the fewest and the most in such a set
 _FINER = 4  # times as many days while polishing, and in each of the audits
 _AUDITS = 8
-_VARIANTS = 16
-_LEAST_MARGIN = 1.5  # of a variant, before it is scaled
-_RISK_PRICE = 0.3  # of the whole target, in typical moves, to begin with
-RISKY = 0.2  # beyond this target, a plan could be on it and yet fail on paper
 
 # Temperatures and effort are as in `search.portfolio`.
 _HOT = 0.5, 0.9  # in turns
@@ -67,33 +62,6 @@ def compile_kernels(scenario: Scenario, plain: Problem) -> None:
     )
 
 
-def brief_for(
-    plain: Problem, picture: Callable[[Margins], Problem], margins: Margins, goal: Goal, target: float
-) -> Brief:
-    """`picture` gives the closed-form problem under some margins. The variants are mostly bolder."""
-    keeps_limits = target > RISKY
-    if keeps_limits:
-        margins = dict.fromkeys(margins, 0.0) | {"load": margins["load"]}
-    guide, rng = picture(margins), np.random.default_rng(0)
-
-    def varied() -> Margins:
-        return {
-            **margins,
-            "battery": max(margins["battery"], _LEAST_MARGIN) * rng.uniform(0.55, 1.15),
-            WIND: max(margins[WIND], _LEAST_MARGIN) * rng.uniform(0.7, 1.1),
-            HOVER: 0.0,
-            "time": 0.85 * margins["time"],
-            SHAPE: rng.uniform(-1, 1),
-        }
-
-    others = [] if keeps_limits else [picture(varied()) for _ in range(_VARIANTS)]
-    variants = np.stack([problem.vehicles for problem in others or [guide]])
-    variants["range"] = guide.vehicles["range"]
-    prices = guide.prices.copy()
-    prices["overrisk"] = _RISK_PRICE * guide.rules["scale"] / target if target < 1 else 0.0
-    return Brief(plain, guide._replace(prices=prices), variants, MEASURES[goal.measure], keeps_limits)
-
-
 class Refinery:
     """A `target` of 1 stands for no cap."""
 
@@ -126,6 +94,7 @@ class Refinery:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.
 
         Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built.
+        It begins with so many `draws` of priced tours on each core.
         """
         budget, size = self.budget, len(self.brief.guide.sites)
         self._confer()
@@ -133,7 +102,7 @@ class Refinery:
             self._draw_tours(position(budget) + _DRAWS_SHARE * (until - position(budget)), draws)
             self._starts.insert(0, self._next_start())
         begin, before = position(budget), budget.iterations
-        stages = _STAGES if reshapes else _COOL_STAGES
+        stages = _STAGES if reshapes and not draws else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
         if reshapes and not draws and self._aim < 1:
@@ -173,6 +142,9 @@ class Refinery:
             for chain, state in zip(self._chains, states, strict=True):
                 chain.restart(state, self._fine)
             self._anneal(None, self._fine, end, _POLISH)
+            for chain in self._chains:
+                if chain.is_astray(leader(self._finds(), self._target)):
+                    chain.insist()
 
     def _tame(self, until: float) -> None:
         """Raise the price of risk slowly on the plan with the best objective, however often it fails.

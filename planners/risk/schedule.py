@@ -33,7 +33,9 @@ _MAIN_AFTER_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
-_EFFORT_TO_DRAW, _FEW_SITES, _MOST_DRAWS = 16, 30, 24
+_EFFORT_TO_DRAW = 10  # for each priced tour, and per customer once more
+_FEW_SITES = 30  # a priced tour of fewer is no quicker
+_FEWEST_DRAWS, _MOST_DRAWS = 3, 24
 _FRESH_EFFORT, _MOST_FRESH_STARTS = 450, 8
 _NEARLY_FREE = 0.03  # of the objective
 
@@ -48,7 +50,7 @@ def goes_by_tours(plain: Problem) -> bool:
 def with_sampled_days(plain: Problem, effort: float, draws_tours: bool = False) -> Schedule:
     """For a budget that gives so much effort."""
     draws = min(int(effort / (_EFFORT_TO_DRAW * max(len(plain.sites), _FEW_SITES))), _MOST_DRAWS)
-    if draws_tours and draws > 1:
+    if draws_tours and draws >= _FEWEST_DRAWS:
         return _RESHAPED._replace(draws=draws)
     by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from planners.interface import Request, Solution
-from planners.risk import refining, schedule
+from planners.risk import briefing, refining, schedule
 from planners.risk.confirmation import confirmable
 from planners.risk.forecasting import Forecaster
 from planners.risk.frontier import undominated
@@ -64,7 +64,7 @@ def _search(rounds: Rounds) -> None:
 
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
-    draws = rounds.target < refining.RISKY and rounds.goal.cap is not None
+    draws = rounds.target < briefing.RISKY and rounds.goal.cap is not None
     draws = draws and tours.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
     rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort(), draws)
     if schedule.goes_by_tours(rounds.plain):
@@ -85,7 +85,7 @@ def _refine(rounds: Rounds, margins: Margins) -> bool:
     room = 2 * max(len(plan.routes) for plan in plans) + 4  # every route takes memory for its days
     plain = with_fleet(rounds.plain, np.minimum(rounds.plain.vehicles["count"], room))
     target, until = _aim_and_end(rounds)
-    brief = refining.brief_for(plain, partial(rounds.picture, plain), margins, goal, target)
+    brief = briefing.brief_for(plain, partial(rounds.picture, plain), margins, goal, target)
     refinery = refining.Refinery(scenario, brief, goal, rounds.budget, target, len(rounds.days))
     if not refinery.take(plans):
         return False

@@ -99,9 +99,15 @@ def _routes_fit(t: Tour, low: int, high: int) -> bool:
 
 
 @inline
-def _mirrored(t: Tour, row: int) -> int:
-    """The row that held these labels of a piece before it was turned round."""
-    return (row + len(t.labels) // 2) % len(t.labels)
+def _move_labels(t: Tour, pieces: int, row: int) -> None:
+    """Into `new_labels`. A piece that is turned round brings those of the mirror."""
+    at, mirror = t.pieces[0].length, (row + len(t.labels) // 2) % len(t.labels)
+    for number in range(1, pieces - 1):
+        piece = t.pieces[number]
+        source = mirror if piece.direction < 0 else row
+        for offset in range(piece.length):
+            t.new_labels[row, at + offset] = t.labels[source, piece.first + piece.direction * offset]
+        at += piece.length
 
 
 @step
@@ -110,24 +116,23 @@ def make_move(t: Tour, pieces: int, added: float) -> None:
     crosses_depot = False
     for number in range(1, pieces - 1):
         piece = t.pieces[number]
-        flipped = piece.direction < 0
         for offset in range(piece.length):
-            position = piece.first + piece.direction * offset
-            t.new_order[high] = t.order[position]
-            for row in range(len(t.labels)):
-                t.new_labels[row, high] = t.labels[_mirrored(t, row) if flipped else row, position]
-            crosses_depot |= t.places[t.order[position]].depot
+            t.new_order[high] = t.order[piece.first + piece.direction * offset]
+            crosses_depot |= t.places[t.new_order[high]].depot
             high += 1
     if crosses_depot and not _routes_fit(t, low, high):
         return
     for position in range(low, high):
         t.order[position] = t.new_order[position]
         t.places[t.order[position]].position = position
-        for row in range(len(t.labels)):
-            t.labels[row, position] = t.new_labels[row, position]
     if not t.rates.drones:
         t.rates.total += added
         return
+    for row in range(len(t.labels)):
+        _move_labels(t, pieces, row)
+    for row in range(len(t.labels)):
+        for position in range(low, high):
+            t.labels[row, position] = t.new_labels[row, position]
     for direction in (1, -1):
         position = low if direction > 0 else high - 1
         for count in range(1, pieces):

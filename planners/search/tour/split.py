@@ -168,10 +168,16 @@ def _price_move(t: Tour, pieces: int, scan: Scan) -> float:
 
 
 @step
+def _price_directed_move(t: Tour, pieces: int) -> float:
+    """Out of line, so as not to slow the undirected loop."""
+    return _price_move(t, pieces, Scan(t.rates.span, True, False))
+
+
+@inline
 def price_move(t: Tour, pieces: int) -> float:
     """The total after a move. Exact but for the rare long piece whose labels have not settled."""
     if t.rates.directed:
-        return _price_move(t, pieces, Scan(t.rates.span, True, False))
+        return _price_directed_move(t, pieces)
     if t.rates.span == SHORT_SPAN:
         return _price_move(t, pieces, Scan(SHORT_SPAN, False, False))
     return _price_move(t, pieces, Scan(SPAN, False, False))

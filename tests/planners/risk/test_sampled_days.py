@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from planners.interface import Request
-from planners.risk import refining, robust
+from planners.risk import briefing, robust
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.sampled.chain import SampledChain
@@ -36,7 +36,7 @@ class Bench:
     def __init__(self, scenario, plan, days=DAYS, target=0.05):
         self.scenario, plain, goal = scenario, encode(scenario), Goal("mean", target)
         margins, rng = dict.fromkeys((*GUARDS, WIND), 0.0), np.random.default_rng(1)
-        self.brief = refining.brief_for(
+        self.brief = briefing.brief_for(
             plain, lambda m: robust.cautious(scenario, plain, m, goal), margins, goal, target
         )
         timer = Chain(self.brief.guide, 0)

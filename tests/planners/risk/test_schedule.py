@@ -8,10 +8,11 @@ import pytest
 from planners.interface import Budget, Request
 from planners.registry import get_planner
 from planners.risk import robust
+from planners.risk.briefing import brief_for
 from planners.risk.fresh_start import best_of_fresh_starts
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
-from planners.risk.refining import Refinery, brief_for
+from planners.risk.refining import Refinery
 from planners.risk.sampled.prospector import Find, leader, most_promising
 from planners.risk.schedule import CORRECTED, after_scouting, aim_and_end, aim_of_rounds, with_sampled_days
 from planners.risk.trials import Trial
