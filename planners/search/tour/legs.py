@@ -39,6 +39,8 @@ def are_directed(problem: Problem) -> bool:
     if problem.rules["periods"][0] > 1:
         return True
     time = problem.tables[problem.vehicles["time_layer"][0]]
+    if np.array_equal(time, time.T):
+        return False
     there = np.argsort(time, axis=1, kind="stable")[:, 1 : _NEAREST + 1]
     here = np.arange(len(time))[:, None]
     out, back = time[here, there], time[there, here]
@@ -52,8 +54,8 @@ def roads_at(problem: Problem, moment: float) -> Roads:
     now = max(0, int(np.searchsorted(periods["start"], moment, "right")) - 1)
     roads = None
     for period in (periods[now], *periods):
-        distance, time = problem.tables[[period["distance_layer"], period["time_layer"]]]
-        wait = problem.tables[period["wait_layer"]] if period["wait_layer"] >= 0 else np.zeros_like(time)
+        distance, time = problem.tables[period["distance_layer"]], problem.tables[period["time_layer"]]
+        wait = problem.tables[period["wait_layer"]] if period["wait_layer"] >= 0 else np.zeros(time.shape)
         other = Roads(distance, time * period["time_scale"], wait)
         roads = roads or other
         if np.isfinite(roads.time).all():
