@@ -32,7 +32,7 @@ _AUDITS = 8
 _HOT = 0.5, 0.9  # in turns
 _MILD, _AFTER_TOURS = Cooling(0.1, 0.025), Cooling(0.2, 0.05)
 _POLISH = Cooling(0.05, 0.01)
-_QUENCH = Cooling(0.002, 0.0002)  # settles what is small beside a typical move, such as a drone's energy
+_QUENCH = Cooling(0.004, 0.0002)  # settles what is small beside a typical move, such as a drone's energy
 _EFFORT_TO_MELT = 1500
 _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than there is time to mend
 _COOLEST = 0.25  # as a factor on those two
@@ -43,7 +43,7 @@ _DRAWING = 0.7  # of the time for a priced tour; the rest polishes it
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
 _EXPLORING = 0.65  # of a cycle
-_QUENCHING = 0.3  # of the last polish
+_QUENCHING = 0.55  # of the last polish
 _EASE = 0.4  # the share of the price of risk that is charged while exploring
 _STEERING = 0.15
 _SPELL = 500  # iterations on one set of days while exploring, at least
@@ -125,7 +125,8 @@ class Refinery:
             self._anneal(self._next_start(), self._fine, explored, mild.times(warmth))
         cooled = polished - _QUENCHING * (polished - explored)
         self._anneal(self._confer().state, self._fine, cooled, _POLISH.times(warmth))
-        self._anneal(leader(self._finds(), self._target).state, self._fine, polished, _QUENCH)
+        unsparing = self._fine._replace(thrift=0.0)  # or the fine within the target outweighs what is left
+        self._anneal(leader(self._finds(), self._target).state, unsparing, polished, _QUENCH)
         self._secure(until, _POLISH.times(warmth))
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}

@@ -24,6 +24,7 @@ _RACE_DAYS = 16  # times the training days: what the race can count on, when ite
 _NEARLY_SAFE = 2  # times the target
 _CORRECTING_ROUNDS = 10, 50  # the fewest and the most
 _CORRECTING_EFFORT = 400  # iterations per customer that one of them can use
+_SECONDS_TO_DRAW = 6.0  # tabulating the flights' risks takes about a tenth of that
 _JITTER = 0.08  # on the margins of a correcting round, so that selection has a choice
 
 
@@ -64,9 +65,7 @@ def _search(rounds: Rounds) -> None:
 
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
-    draws = rounds.target < briefing.RISKY and rounds.goal.cap is not None
-    draws = draws and tours.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
-    rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort(), draws)
+    rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort(), _may_draw_tours(rounds))
     if schedule.goes_by_tours(rounds.plain):
         rounds.steering.keep_up((HOVER, WIND, "time"))
         # A search on sampled days mends whichever cause of failure is cheapest to mend.
@@ -74,6 +73,12 @@ def _bring_in_sampled_days(rounds: Rounds) -> None:
     if not (rounds.schedule.refines or rounds.goal.cap is None or rounds.budget.exhausted):
         seed = rounds.budget.request.seed
         rounds.forecaster = Forecaster(rounds.scenario, rounds.plain, rounds.picture, rounds.target, seed)
+
+
+def _may_draw_tours(rounds: Rounds) -> bool:
+    budget, capped = rounds.budget, rounds.goal.cap is not None and rounds.target < briefing.RISKY
+    has_time = budget.request.iterations is not None or (budget.time_limit or 0.0) >= _SECONDS_TO_DRAW
+    return capped and has_time and tours.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
 
 
 def _refine(rounds: Rounds, margins: Margins) -> bool:
