@@ -6,15 +6,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from planners.risk.padding import factor_of
+from planners.risk.sampled.days import GOLDEN, lognormal
 from planners.search.general.layout import Record
 from planners.search.tour.fines import LENGTHS, SKEWS, SPANS
 from scenarios.schema.uncertainty import Uncertainty
 from scenarios.sites import Floats
-from sim.chance.dice import lognormal_sigma
 
 _WINDS = 384  # pairs of a speed and a direction
 _DEVIATIONS = -1.5, 4.5  # of the wind's speed
-_GOLDEN = (math.sqrt(5) - 1) / 2
 _STRONGEST = 0.99  # of the drone's speed
 _BLUR = 0.01  # the least spread, in logarithms; about the size of an entry
 _FADING = 0.3  # in deviations: how gradually stronger winds stop counting
@@ -58,9 +57,8 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: Fl
     weights[0] += ndtr(edges[0])
     gales = table.wind_speed and table.wind_cv
     weights = weights * ndtr((lost_from[:, None] + (0.0 if gales else math.inf) - normals) / _FADING)
-    sigma = lognormal_sigma(table.wind_cv)
-    wind = np.minimum(table.wind_speed * np.exp(sigma * (normals - sigma / 2)) / vehicle["speed"], _STRONGEST)
-    out, back = _through_air(wind, 2 * np.pi * _GOLDEN * np.arange(_WINDS, dtype=np.float64))
+    wind = np.minimum(table.wind_speed * lognormal(table.wind_cv, normals) / vehicle["speed"], _STRONGEST)
+    out, back = _through_air(wind, 2 * np.pi * GOLDEN * np.arange(_WINDS, dtype=np.float64))
     pace, door = factor_of(table, "flight"), drop * factor_of(table, "service").cv
     per_distance = pace.mean / float(vehicle["speed"])
     distance, noise = out + back, np.hypot(out, back) * per_distance * pace.cv

@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from planners.interface import Budget
 from planners.risk.priced.flight_risk import flight_risks, longest_flight
+from planners.risk.schedule import goes_by_tours
 from planners.search.cooling import Cooling, chain_count, cool, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
@@ -26,16 +27,15 @@ from scenarios.scenario import Scenario
 _REACH = tour_model.Reach(SPAN, 16, 2.5)
 _HEAT, _SETTLE, _SETTLING = Cooling(0.6, 0.1), Cooling(0.1, 0.02), 0.15  # the last is a share of a draw
 _FIRST_PRICE = 3.0  # of the whole target, in typical moves
-_GALES = np.array(
-    [0.45, 0.9]
-)  # in turns: the share of the target that goes to days which the wind alone spoils
+#: In turns: the share of the target that goes to days which the wind alone spoils.
+_GALES = np.array([0.45, 0.9])
 _STEERING, _LONGEST_STEP = 0.7, 2.0
 _DEARNESS = 1 / 64, 64.0  # the least and the most
 
 
 def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
     """Whether one route has room for the work of this plan, and the wind may come from any quarter."""
-    if not (tour_model.suits(plain) and tour_model.splits(plain)):
+    if not goes_by_tours(plain):
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))

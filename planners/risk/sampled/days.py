@@ -23,7 +23,7 @@ _SIGNAL_DRAWS = 2048  # a long queue makes each of them slow
 _GALE_SHARE = 0.4  # of the days
 _GALE = 2.4  # deviations by which the windy days are shifted
 _AREA_CELL = 1.5  # times `area_size`: legs in one cell share a factor, where the simulator blends them
-_GOLDEN = (math.sqrt(5) - 1) / 2
+GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @hot
@@ -40,7 +40,7 @@ def _draw_signal_waits(lanes: Rows, key: int, values: Array) -> None:
         values[number] = enter(lanes, lane, 0.0)
 
 
-def _lognormal(cv: float, normals: Array) -> Array:
+def lognormal(cv: float, normals: Array) -> Array:
     sigma = lognormal_sigma(cv)
     return np.exp(sigma * (normals - sigma / 2))
 
@@ -81,7 +81,7 @@ class Sampler:
         table, pools, count = self._table, self._pools, self.count
         detours = np.where(self._happens(table.closure_chance), table.closure_detour, 1.0)
         pools[layout.TRAVEL] = _quantiles(self._factors(draws.TRAVEL) * detours, count)
-        pools[layout.AREA] = _lognormal(table.area_cv, ndtri(self._shares))
+        pools[layout.AREA] = lognormal(table.area_cv, ndtri(self._shares))
         rate = table.incident_rate + table.breakdown_rate
         means = np.where(
             self._happens(table.incident_rate / (rate or 1)), table.incident_delay, table.repair_time
@@ -107,7 +107,7 @@ class Sampler:
         if table.launch_failure_chance:
             pools[layout.RETRIES] = np.floor(np.log(self._shares) / math.log(table.launch_failure_chance))
             fill(self._figures, retry_time=table.launch_retry_time)
-        health = table.battery_health * _lognormal(table.battery_cv, ndtri(self._shares))
+        health = table.battery_health * lognormal(table.battery_cv, ndtri(self._shares))
         pools[layout.WEAR] = np.maximum(0.0, 1 - health)
         fill(self._figures, wears=pools[layout.WEAR].any())
 
@@ -133,12 +133,12 @@ def _sky(table: Uncertainty, rng: np.random.Generator) -> Array:
     normals = np.concatenate([ndtri(_spread(rng, BLOCK - gales)), _GALE + ndtri(_spread(rng, gales))])
     weights = 1 / (1 + gales / BLOCK * np.expm1(_GALE * (normals - _GALE / 2)))
     sky[layout.WEIGHT] = weights / weights.mean()
-    bearing = 2 * np.pi * (rng.random() + _GOLDEN * np.arange(BLOCK))
+    bearing = 2 * np.pi * (rng.random() + GOLDEN * np.arange(BLOCK))
     if table.wind_direction is not None:
         bearing[:] = math.radians(table.wind_direction)
-    wind = table.wind_speed * _lognormal(table.wind_cv, normals)
+    wind = table.wind_speed * lognormal(table.wind_cv, normals)
     sky[layout.WIND_EAST], sky[layout.WIND_NORTH] = -wind * np.sin(bearing), -wind * np.cos(bearing)
-    sky[layout.TRAFFIC] = table.congestion * _lognormal(
+    sky[layout.TRAFFIC] = table.congestion * lognormal(
         table.day_cv, ndtri(rng.permutation(_spread(rng, BLOCK)))
     )
     sky[layout.GROUNDED_FROM] = table.grounding_within * rng.permutation(_spread(rng, BLOCK))

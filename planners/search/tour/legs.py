@@ -70,16 +70,17 @@ def directed_legs(problem: Problem, roads: Roads, service: Floats, tariff: Tarif
     distance, time, wait = (np.where(is_open, table, 0.0) for table in roads)
     toll = tariff.distance * distance + vehicle["per_idle"] * wait - tariff.road * time
     variance = (vehicle["leg_cv"] * (time - wait) + _WAIT_SPREAD * wait) ** 2
-    variance += vehicle["hold_up_variance"] * time + _halves((vehicle["service_cv"] * service) ** 2)
+    variance += vehicle["hold_up_variance"] * time + halves((vehicle["service_cv"] * service) ** 2)
     legs = np.zeros(time.shape, LEG)
     fill(
         legs,
-        time=np.minimum((roads.time + _halves(service)) / hop, 1e4),
+        time=np.minimum((roads.time + halves(service)) / hop, 1e4),
         toll=toll / (tariff.driving * hop),
         variance=variance / hop**2,
     )
     return legs
 
 
-def _halves(by_site: Floats) -> Floats:
+def halves(by_site: Floats) -> Floats:
+    """For each leg, half of what either end has."""
     return np.asarray((by_site[:, None] + by_site) / 2)

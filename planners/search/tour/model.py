@@ -11,7 +11,7 @@ from planners.search.general.layout import Array, State, fill
 from planners.search.general.problem import Problem
 from planners.search.tour.fines import driving_rooms
 from planners.search.tour.layout import LEG, PLACE, RATES, SHORT_SPAN, SPAN
-from planners.search.tour.legs import Roads, Tariff, are_directed, directed_legs, roads_at
+from planners.search.tour.legs import Roads, Tariff, are_directed, directed_legs, halves, roads_at
 from planners.search.tour.room import Room, room_per_route, working_day
 from scenarios.plan import Plan
 from scenarios.sites import DEPOT, Floats
@@ -127,7 +127,7 @@ def undirected(problem: Problem, routes: list[list[int]], room: Room, reach: Rea
     driving = roads_at(problem, problem.rules["opening"][0]).time[pairs]
     driving = (driving + driving.T) / 2
     neighbours, hop = _nearest(driving, reach.neighbours)
-    driving = np.minimum(driving + (service[:, None] + service) / 2, 1e4 * hop)
+    driving = np.minimum(driving + halves(service), 1e4 * hop)
     places, rates = np.zeros(len(sites), PLACE), np.zeros(1, RATES)
     fill(places, position=np.arange(len(sites)), depot=sites == DEPOT, fee=math.inf)
     fill(rates, size=len(sites), routes=len(routes), most_per_route=max(room.customers, *map(len, routes)))
