@@ -9,10 +9,9 @@ import numpy as np
 
 from planners.interface import Budget, Request
 from planners.risk.forecasting import Forecaster
-from planners.risk.fresh_start import best_of_fresh_starts
 from planners.risk.goal import Goal
 from planners.risk.margins import WIND, Margins, Steering
-from planners.risk.schedule import CORRECTED, FRESH_STARTS_END, ON_PAPER, aim_of_rounds
+from planners.risk.schedule import CORRECTED, ON_PAPER, aim_of_rounds
 from planners.risk.trials import TRAINING, Candidate, Rehearsal, Trial
 from planners.risk.trimming import riskiest, within_payloads, without_flights
 from planners.search import diagnosis
@@ -138,14 +137,6 @@ class Rounds:
         trial = self._try_latest(margins)
         if self.method.trims and not self.schedule.refines and self.goal.cap is not None:
             self._trim(problem, Candidate(found.plan, trial, margins))
-
-    def start_afresh(self, margins: Margins) -> None:
-        problem = self.picture(self.plain, margins)
-        request = self._request(FRESH_STARTS_END)
-        found = best_of_fresh_starts(self.scenario, problem, request, self.schedule.fresh_starts)
-        self.budget.advance(found.iterations, None)
-        if found.objective is not None:
-            self.try_plan(found.plan, margins)
 
     def _trim(self, problem: Problem, candidate: Candidate) -> None:
         """While the plan would be the best if only it failed less, ground its riskiest flights' customers."""

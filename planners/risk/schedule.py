@@ -7,6 +7,7 @@ from typing import NamedTuple
 from planners.risk.confirmation import confirmable, days_needed
 from planners.risk.selection import SELECTION_ENDS
 from planners.risk.trials import Trial
+from planners.search import fresh_starts
 from planners.search.general.problem import Problem
 from planners.search.tour import model as tour_model
 
@@ -20,23 +21,20 @@ class Schedule(NamedTuple):
     refines: bool = False  # a search on sampled days takes the place of the corrections
     reshapes: bool = False  # and of most of the long round
     draws: int = 0  # of priced tours on each core, which the search on sampled days begins with
-    fresh_starts: int = 0  # on each core, before the long round
 
 
 ON_PAPER = 0.04
-FRESH_STARTS_END = 0.31
 CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
 _RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshapes=True)
 #: Where the tour search runs the long round, that stays: it is far quicker at shaping long routes.
 _TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
-_MAIN_AFTER_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
+_MAIN_WITH_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
 _EFFORT_TO_DRAW = 10  # for each priced tour, and per customer once more
 _FEW_SITES = 30  # a priced tour of fewer is no quicker
 _FEWEST_DRAWS, _MOST_DRAWS = 3, 24
-_FRESH_EFFORT, _MOST_FRESH_STARTS = 450, 8
 _NEARLY_FREE = 0.03  # of the objective
 
 _EARLIEST_RACE, _SHORTEST_REFINING = 0.79, 0.05
@@ -54,18 +52,17 @@ def with_sampled_days(plain: Problem, effort: float, draws_tours: bool = False) 
         return _RESHAPED._replace(draws=draws)
     by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
-    return schedule if effort >= max(_LEAST_EFFORT, least * len(plain.sites)) else CORRECTED
+    if effort < max(_LEAST_EFFORT, least * len(plain.sites)):
+        return CORRECTED
+    longer = schedule._replace(main=_MAIN_WITH_FRESH_STARTS)
+    starts = fresh_starts.affordable(effort * (longer.main - longer.scouting[-1]), len(plain.sites))
+    return longer if starts and not by_tours else schedule
 
 
-def after_scouting(schedule: Schedule, effort: float, trials: Sequence[Trial], safe: float) -> Schedule:
+def after_scouting(schedule: Schedule, trials: Sequence[Trial], safe: float) -> Schedule:
     """Where plans that fail no more than `safe` cost next to nothing extra, the tour search runs on."""
-    if schedule.draws:
-        return schedule
     if schedule.reshapes:
-        count = min(
-            int(effort * (FRESH_STARTS_END - schedule.scouting[-1]) / _FRESH_EFFORT), _MOST_FRESH_STARTS
-        )
-        return schedule._replace(main=_MAIN_AFTER_FRESH_STARTS, fresh_starts=count) if count > 1 else schedule
+        return schedule
     best_safe = min((trial.value for trial in trials if trial.failure <= safe), default=math.inf)
     if schedule.refines and best_safe <= (1 + _NEARLY_FREE) * min(trial.value for trial in trials):
         return schedule._replace(main=_MAIN_IF_SAFETY_IS_FREE)

@@ -55,9 +55,7 @@ def _search(rounds: Rounds) -> None:
     for until in rounds.schedule.scouting:
         rounds.search(until, rounds.steering.margins)
     trials, safe = [c.trial for c in rounds.candidates], 1.0 if fixed else _NEARLY_SAFE * rounds.target
-    rounds.schedule = schedule.after_scouting(rounds.schedule, rounds.effort(), trials, safe)
-    if rounds.schedule.fresh_starts:
-        rounds.start_afresh(fixed or rounds.steering.margins)
+    rounds.schedule = schedule.after_scouting(rounds.schedule, trials, safe)
     rounds.search(rounds.schedule.main, fixed or rounds.steering.margins)
     if not (rounds.schedule.refines and _refine(rounds, fixed or rounds.steering.margins)):
         _correct(rounds, fixed)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planners.interface import Budget, Request
-from planners.search import districts, heats, recombine
+from planners.search import districts, fresh_starts, heats, recombine
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import Legend, empty_state, to_plan, to_state
@@ -90,7 +90,8 @@ class Portfolio:
         if self._propose_tours():
             return
         if not (self.pools and self._routes() > 2 and self._effort(1.0) > _EFFORT_TO_POOL):
-            self._anneal_in_cycles(0.93)
+            if not self._start_afresh(0.93):
+                self._anneal_in_cycles(0.93)
             return
         self._anneal_in_cycles(0.6)
         self._recombine()
@@ -160,6 +161,15 @@ class Portfolio:
         """The ends of as many coolings as fit: on a small problem several short ones beat one long one."""
         count = round(self._effort(until) / (effort_per_customer * len(self.problem.sites)))
         return np.linspace(position(self.budget), until, min(max(count, 1), _MOST_CYCLES) + 1)[1:].tolist()
+
+    def _start_afresh(self, until: float) -> bool:
+        """False if the budget is too short, or the problem too small, for that to pay."""
+        count = fresh_starts.affordable(self._effort(until), len(self.problem.sites))
+        if count:
+            winner = fresh_starts.best_of(self.chains, self.budget, self.keeper.best, count, until)
+            self.chains[0].restart(winner)
+            self._keep_if_best(self.chains[0])
+        return count > 0
 
     def _anneal_in_cycles(self, until: float) -> None:
         heat = min(1.0, max(0.1, (self._effort(until) / _EFFORT_TO_MELT) ** 0.4))

@@ -1,15 +1,12 @@
-import itertools
 import math
 from functools import partial
 
-import numpy as np
 import pytest
 
 from planners.interface import Budget, Request
 from planners.registry import get_planner
 from planners.risk import robust
 from planners.risk.briefing import brief_for
-from planners.risk.fresh_start import best_of_fresh_starts
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.refining import Refinery
@@ -20,8 +17,6 @@ from planners.search.general.problem import encode
 from planners.search.optimise import optimise
 from scenarios.conditions import with_conditions
 from scenarios.generate import generate
-from scenarios.scenario import Scenario
-from scenarios.sites import Sites
 from sim.check import check
 from sim.replay import Replay
 
@@ -37,15 +32,15 @@ def test_a_budget_that_is_short_for_the_size_goes_without_sampled_days(problem):
 def test_the_tour_search_gets_more_time_only_where_safety_is_free():
     def main_round(safe_value):
         trials = [Trial(100, 100, 500, 1000, {}), Trial(safe_value, safe_value, 5, 1000, {})]
-        return after_scouting(with_sampled_days(TOURS, 3000), 3000, trials, safe=0.01).main
+        return after_scouting(with_sampled_days(TOURS, 3000), trials, safe=0.01).main
 
     assert main_round(101) > main_round(110)
 
 
-def test_fresh_starts_need_time_for_several():
-    schedule, trials = with_sampled_days(WINDOWS, 3000), [Trial(100, 100, 5, 1000, {})]
-    assert after_scouting(schedule, 3000, trials, 0.01).fresh_starts == 0
-    assert after_scouting(schedule, 30_000, trials, 0.01).fresh_starts > 1
+def test_the_long_round_grows_only_where_that_pays_for_fresh_starts():
+    short, enough, ample = (with_sampled_days(WINDOWS, effort).main for effort in (1000, 3000, 30_000))
+    assert short == enough < ample
+    assert with_sampled_days(TOURS, 3000) == with_sampled_days(TOURS, 30_000)
 
 
 @pytest.mark.parametrize("days_in_all", [2e5, 6e5, 1e6, 1e7])
@@ -70,18 +65,9 @@ def test_a_cheap_find_just_over_the_target_is_the_better_start():
     assert [most_promising(finds, 0.01, price) for price in (0, 1000, 10_000)] == [bold, bold, safe]
 
 
-def test_fresh_starts_find_the_shortest_tour():
-    xy = np.random.default_rng(3).uniform(0, 10, (8, 2))
-    scenario = Scenario.build({"vehicles": {"truck": {"count": 1, "speed": 1}}}, Sites.of(xy))
-    tours = ([0, *order, 0] for order in itertools.permutations(range(1, 8)))
-    shortest = min(np.linalg.norm(np.diff(xy[tour], axis=0), axis=1).sum() for tour in tours)
-    found = best_of_fresh_starts(scenario, encode(scenario), Request(iterations=1200), 3)
-    assert found.objective == pytest.approx(shortest) and found.iterations == 1200
-
-
-@pytest.mark.parametrize("share", [0.2, 0.4, 0.95])
+@pytest.mark.parametrize("share", [0.1, 0.4, 0.95])
 def test_it_can_be_stopped_in_any_stage(share):
-    """This budget has fresh starts until 0.35, and sampled days from 0.38."""
+    """In the rounds, on sampled days, and while making the fallback."""
     scenario, _ = with_conditions(generate("kuo", 6, 1), "typical")
 
     def progress(used, _):

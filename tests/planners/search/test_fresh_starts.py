@@ -1,0 +1,87 @@
+"""The contest of short runs of ruin and recreate."""
+
+import math
+
+import numpy as np
+import pytest
+
+from planners.interface import Budget, Request
+from planners.search import fresh_starts
+from planners.search.auto import solve
+from planners.search.general.chain import Chain
+from planners.search.general.convert import to_plan, to_state
+from planners.search.general.problem import encode
+from scenarios.generate import generate
+from scenarios.plan import Plan, Route
+from scenarios.scenario import Scenario
+from scenarios.sites import Sites
+from sim.check import check
+
+CORNERS = 24
+PERIMETER = 2 * CORNERS * math.sin(math.pi / CORNERS)
+
+
+def polygon():
+    """The shortest tour of a regular polygon's corners is its perimeter."""
+    angles = 2 * np.pi * np.random.default_rng(0).permutation(CORNERS) / CORNERS
+    sites = Sites.of(np.column_stack([np.cos(angles), np.sin(angles)]))
+    return Scenario.build({"vehicles": {"truck": {"count": 1, "speed": 1}}}, sites)
+
+
+def winner(scenario, plan, budget, count, cores=2):
+    problem = encode(scenario)
+    chains = [Chain(problem, 0, stream) for stream in range(cores)]
+    best = fresh_starts.best_of(chains, budget, to_state(scenario, problem, plan), count, 1.0)
+    chains[0].restart(best, final=True)
+    verdict = check(scenario, to_plan(scenario, problem, chains[0].best))
+    assert verdict.feasible
+    return scenario.objective(verdict.metrics)
+
+
+@pytest.fixture
+def contests(monkeypatch):
+    held, best_of = [], fresh_starts.best_of
+    monkeypatch.setattr(fresh_starts, "best_of", lambda *arguments: held.append(1) or best_of(*arguments))
+    return held
+
+
+@pytest.mark.parametrize(("count", "cores"), [(6, 1), (7, 2), (40, 3)])
+def test_the_winner_is_the_shortest_tour_and_the_budget_is_just_spent(count, cores):
+    scenario, budget = polygon(), Budget(Request(iterations=3000))
+    zigzag = Plan((Route("truck", (*scenario.sites.ids, "0")),))
+    assert winner(scenario, zigzag, budget, count, cores) == pytest.approx(PERIMETER)
+    assert budget.iterations == 3000
+
+
+@pytest.mark.parametrize("iterations", [0, 1, 60])
+def test_starts_too_short_to_compete_do_not_displace_the_incumbent(iterations):
+    scenario = generate("kuo", 30, 1)
+    good = solve(scenario, Request(iterations=5000))
+    assert winner(scenario, good.plan, Budget(Request(iterations=iterations)), 9) <= good.objective + 1e-9
+
+
+def test_only_ample_budgets_on_more_than_a_few_customers_hold_one():
+    assert fresh_starts.affordable(2000, 50) > 0
+    assert fresh_starts.affordable(200, 50) == fresh_starts.affordable(2000, 500) == 0
+    assert fresh_starts.affordable(2000, 10) == 0
+
+
+def test_auto_repeats_itself_on_any_number_of_cores(contests):
+    scenario = generate("kuo", 20, 2)
+    one, two = (solve(scenario, Request(iterations=20_000, workers=workers)) for workers in (1, 2))
+    assert len(contests) == 2 and one.plan == two.plan
+    assert scenario.objective(check(scenario, one.plan).metrics) == pytest.approx(one.objective)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.85])
+def test_stopping_it_keeps_the_best_plan_reported(share, contests):
+    def progress(used, best):
+        reported.append(best)
+        if used > share:
+            request.stop.set()
+
+    scenario, reported = generate("kuo", 20, 2), []
+    request = Request(iterations=40_000, progress=progress)
+    solution = solve(scenario, request)
+    assert contests and solution.interrupted and check(scenario, solution.plan).feasible
+    assert solution.objective <= min(filter(None, reported)) + 1e-9
