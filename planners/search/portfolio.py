@@ -90,8 +90,7 @@ class Portfolio:
         if self._propose_tours():
             return
         if not (self.pools and self._routes() > 2 and self._effort(1.0) > _EFFORT_TO_POOL):
-            if not self._start_afresh(0.93):
-                self._anneal_in_cycles(0.93)
+            self._start_afresh_or_reheat(0.93)
             return
         self._anneal_in_cycles(0.6)
         self._recombine()
@@ -144,7 +143,10 @@ class Portfolio:
             self.keeper.restart(chain.best)
 
     def _offer(self, plan: Plan) -> None:
-        self.chains[0].restart(to_state(self.legend, self.problem, plan))
+        self._offer_state(to_state(self.legend, self.problem, plan))
+
+    def _offer_state(self, state: State) -> None:
+        self.chains[0].restart(state)
         self._keep_if_best(self.chains[0])
 
     def _anneal(self, until: float, cooling: Cooling) -> None:
@@ -162,14 +164,11 @@ class Portfolio:
         count = round(self._effort(until) / (effort_per_customer * len(self.problem.sites)))
         return np.linspace(position(self.budget), until, min(max(count, 1), _MOST_CYCLES) + 1)[1:].tolist()
 
-    def _start_afresh(self, until: float) -> bool:
-        """False if the budget is too short, or the problem too small, for that to pay."""
-        count = fresh_starts.affordable(self._effort(until), len(self.problem.sites))
-        if count:
-            winner = fresh_starts.best_of(self.chains, self.budget, self.keeper.best, count, until)
-            self.chains[0].restart(winner)
-            self._keep_if_best(self.chains[0])
-        return count > 0
+    def _start_afresh_or_reheat(self, until: float) -> None:
+        if count := fresh_starts.affordable(self._effort(until), len(self.problem.sites)):
+            self._offer_state(fresh_starts.best_of(self.chains, self.budget, self.keeper.best, count, until))
+        else:
+            self._anneal_in_cycles(until)
 
     def _anneal_in_cycles(self, until: float) -> None:
         heat = min(1.0, max(0.1, (self._effort(until) / _EFFORT_TO_MELT) ** 0.4))
