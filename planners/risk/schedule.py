@@ -29,11 +29,13 @@ _RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshape
 #: Where the tour search runs the long round, that stays: it is far quicker at shaping long routes.
 _TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
 _MAIN_WITH_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
+#: Where time costs nothing, all hangs on which stops the trucks keep, and fresh starts try far more choices.
+_MAIN_IF_TIME_IS_FREE = 0.62
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
 _EFFORT_TO_DRAW = 10  # for each priced tour, and per customer once more
-_FEW_SITES = 30  # a priced tour of fewer is no quicker
+_FEW_SITES = 30  # a priced tour of fewer is no quicker, and sampled days alone reshape so few well
 _FEWEST_DRAWS, _MOST_DRAWS = 3, 24
 _NEARLY_FREE = 0.03  # of the objective
 
@@ -54,9 +56,21 @@ def with_sampled_days(plain: Problem, effort: float, draws_tours: bool = False) 
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     if effort < max(_LEAST_EFFORT, least * len(plain.sites)):
         return CORRECTED
-    longer = schedule._replace(main=_MAIN_WITH_FRESH_STARTS)
-    starts = fresh_starts.affordable(effort * (longer.main - longer.scouting[-1]), len(plain.sites))
-    return longer if starts and not by_tours else schedule
+    return schedule if by_tours else _with_fresh_starts(schedule, plain, effort)
+
+
+def _with_fresh_starts(schedule: Schedule, plain: Problem, effort: float) -> Schedule:
+    """A longer long round, if that pays for a contest of fresh starts."""
+    longest = len(plain.sites) > _FEW_SITES and _time_is_free(plain)
+    main = _MAIN_IF_TIME_IS_FREE if longest else _MAIN_WITH_FRESH_STARTS
+    starts = fresh_starts.affordable(effort * (main - schedule.scouting[-1]), len(plain.sites))
+    return schedule._replace(main=main) if starts else schedule
+
+
+def _time_is_free(plain: Problem) -> bool:
+    """Whether the objective weighs no makespan, working time or lateness."""
+    rules = plain.rules[0]
+    return not (rules["makespan_weight"] or rules["late_cost"] or plain.vehicles["per_time"].any())
 
 
 def after_scouting(schedule: Schedule, trials: Sequence[Trial], safe: float) -> Schedule:

@@ -43,6 +43,30 @@ def test_the_long_round_grows_only_where_that_pays_for_fresh_starts():
     assert with_sampled_days(TOURS, 3000) == with_sampled_days(TOURS, 30_000)
 
 
+def long_round(customers, effort, objective, **changes):
+    scenario = generate("kuo", customers, 1, changes={"objective": objective} | changes)
+    return with_sampled_days(encode(scenario), effort).main
+
+
+@pytest.mark.parametrize("objective", ["co2", "distance", "cost"])
+def test_fresh_starts_get_most_of_the_budget_where_time_is_free(objective):
+    assert long_round(50, 30_000, objective) > 0.5
+
+
+@pytest.mark.parametrize(
+    ("objective", "changes"),
+    [("makespan", {}), ("total_time", {}), ("cost", {"windows.late_cost": 1})],
+)
+def test_sampled_days_keep_most_of_the_budget_where_time_counts(objective, changes):
+    assert long_round(50, 30_000, objective, **changes) < 0.4
+
+
+def test_sampled_days_keep_most_of_the_budget_for_few_customers_or_too_few_starts():
+    """Six starts on 51 sites take an effort of 765, which half of 2,000 covers and half of 1,000 does not."""
+    assert long_round(25, 30_000, "co2") < 0.4
+    assert long_round(50, 1000, "co2") < 0.2 and long_round(50, 2000, "co2") > 0.5
+
+
 @pytest.mark.parametrize("days_in_all", [2e5, 6e5, 1e6, 1e7])
 def test_the_search_leaves_the_race_more_days_than_walds_average(days_in_all):
     aim, end = aim_and_end(with_sampled_days(WINDOWS, 3000), 0.01, days_in_all)
