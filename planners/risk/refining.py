@@ -15,6 +15,7 @@ from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, leader, most_promising
+from planners.risk.sketches import LateSketches
 from planners.risk.trials import CALIBRATION, Rehearsal
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.convert import empty_state, to_plan
@@ -38,7 +39,7 @@ _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than ther
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-_DRAWS_SHARE = 0.55  # of the time
+_DRAWS_SHARE, _SKETCHES_SHARE = 0.55, 0.75  # of the time
 _DRAWING = 0.7  # of the time for a priced tour; the rest polishes it
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
@@ -90,23 +91,30 @@ class Refinery:
             self._chains[0].audit(state)
         return bool(self._starts)
 
-    def run(self, until: float, reshapes: bool, draws: int = 0) -> list[tuple[Plan, float]]:
+    def run(
+        self, until: float, reshapes: bool, draws: int = 0, contests: int = 0
+    ) -> list[tuple[Plan, float]]:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.
 
         Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built.
-        It begins with so many `draws` of priced tours on each core.
+        It begins with so many `draws` of priced tours on each core, or so many `contests` of sketches.
         """
         budget, size = self.budget, len(self.brief.guide.sites)
         self._confer()
+        left, from_rounds = until - position(budget), reshapes and not (draws or contests)
         if draws:
-            self._draw_tours(position(budget) + _DRAWS_SHARE * (until - position(budget)), draws)
+            self._draw_tours(position(budget) + _DRAWS_SHARE * left, draws)
+        if contests:
+            self._draw_sketches(position(budget) + _SKETCHES_SHARE * left, contests)
+        if draws or contests:
             self._starts.insert(0, self._next_start())
         begin, before = position(budget), budget.iterations
-        stages = _STAGES if reshapes and not draws else _COOL_STAGES
+        stages = _STAGES if from_rounds else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
-        if reshapes and not draws and self._aim < 1:
-            self._tame(settled + _TAMING * (until - begin))
+        if from_rounds and self._aim < 1:
+            bold = min(map(self._chains[0].glance, self._starts), key=lambda find: find.value)
+            self._tame(bold, settled + _TAMING * (until - begin))
             settled = position(budget)
         pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)
         effort = pace * (explored - settled) / len(self._chains) / size
@@ -147,13 +155,26 @@ class Refinery:
                 if chain.is_astray(leader(self._finds(), self._target)):
                     chain.insist()
 
-    def _tame(self, until: float) -> None:
-        """Raise the price of risk slowly on the plan with the best objective, however often it fails.
+    def _draw_sketches(self, until: float, count: int) -> None:
+        """Hold so many contests of sketches, and tame their finalists."""
+        first, routes = self._chains[0], int(self._starts[0].routes["used"].sum())
+        source = LateSketches(self.scenario, self.brief, self.budget, routes, self._aim)
+        for end in ends_of_parts(self.budget, until, count):
+            plans = source.draw(end - (1 - _DRAWING) * (end - position(self.budget)))
+            states = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
+            finds = [first.glance(state) for state in states]
+            for find, tamed in zip(finds, ends_of_parts(self.budget, end, len(finds)), strict=False):
+                first.audit(find.state)
+                self._tame(find, tamed)
+            if finds:
+                source.steer(finds[0].value, leader(self._finds(), self._target).value)
+
+    def _tame(self, bold: Find, until: float) -> None:
+        """Raise the price of risk slowly on a plan that beats the leader, however often it fails.
 
         Much of its risk may go for free, by another order of tasks, and a full price would wreck it first.
         """
         best, first = leader(self._finds(), self._target), self._chains[0]
-        bold = min(map(first.glance, self._starts), key=lambda find: find.value)
         if bold.risk <= self._target or (gap := best.value - bold.value) <= 0:
             return
         break_even = min(1.0, gap / (bold.risk - self._target) / first.price)

@@ -8,7 +8,9 @@ from planners.risk.confirmation import confirmable, days_needed
 from planners.risk.selection import SELECTION_ENDS
 from planners.risk.trials import Trial
 from planners.search import fresh_starts
-from planners.search.general.problem import Problem
+from planners.search.general.problem import Problem, time_is_free
+from planners.search.sketch import contest
+from planners.search.sketch import model as sketch_model
 from planners.search.tour import model as tour_model
 
 
@@ -21,6 +23,7 @@ class Schedule(NamedTuple):
     refines: bool = False  # a search on sampled days takes the place of the corrections
     reshapes: bool = False  # and of most of the long round
     draws: int = 0  # of priced tours on each core, which the search on sampled days begins with
+    contests: int = 0  # of sketches, likewise
 
 
 ON_PAPER = 0.04
@@ -37,6 +40,8 @@ _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
 _EFFORT_TO_DRAW = 10  # for each priced tour, and per customer once more
 _FEW_SITES = 30  # a priced tour of fewer is no quicker, and sampled days alone reshape so few well
 _FEWEST_DRAWS, _MOST_DRAWS = 3, 24
+_SKETCHING = 0.35  # about the share of the budget that goes to contests of sketches
+_SKETCHES_IN_A_CONTEST, _MOST_CONTESTS = 70, 12
 _NEARLY_FREE = 0.03  # of the objective
 
 _EARLIEST_RACE, _SHORTEST_REFINING = 0.79, 0.05
@@ -47,7 +52,9 @@ def goes_by_tours(plain: Problem) -> bool:
     return tour_model.suits(plain) and tour_model.splits(plain)
 
 
-def with_sampled_days(plain: Problem, effort: float, draws_tours: bool = False) -> Schedule:
+def with_sampled_days(
+    plain: Problem, effort: float, draws_tours: bool = False, capped: bool = False
+) -> Schedule:
     """For a budget that gives so much effort."""
     draws = min(int(effort / (_EFFORT_TO_DRAW * max(len(plain.sites), _FEW_SITES))), _MOST_DRAWS)
     if draws_tours and draws >= _FEWEST_DRAWS:
@@ -56,21 +63,18 @@ def with_sampled_days(plain: Problem, effort: float, draws_tours: bool = False) 
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     if effort < max(_LEAST_EFFORT, least * len(plain.sites)):
         return CORRECTED
+    sketches = contest.affordable(effort * _SKETCHING, len(plain.sites))
+    if capped and sketch_model.suits(plain) and sketches:
+        return schedule._replace(contests=min(math.ceil(sketches / _SKETCHES_IN_A_CONTEST), _MOST_CONTESTS))
     return schedule if by_tours else _with_fresh_starts(schedule, plain, effort)
 
 
 def _with_fresh_starts(schedule: Schedule, plain: Problem, effort: float) -> Schedule:
     """A longer long round, if that pays for a contest of fresh starts."""
-    longest = len(plain.sites) > _FEW_SITES and _time_is_free(plain)
+    longest = len(plain.sites) > _FEW_SITES and time_is_free(plain)
     main = _MAIN_IF_TIME_IS_FREE if longest else _MAIN_WITH_FRESH_STARTS
     starts = fresh_starts.affordable(effort * (main - schedule.scouting[-1]), len(plain.sites))
     return schedule._replace(main=main) if starts else schedule
-
-
-def _time_is_free(plain: Problem) -> bool:
-    """Whether the objective weighs no makespan, working time or lateness."""
-    rules = plain.rules[0]
-    return not (rules["makespan_weight"] or rules["late_cost"] or plain.vehicles["per_time"].any())
 
 
 def after_scouting(schedule: Schedule, trials: Sequence[Trial], safe: float) -> Schedule:

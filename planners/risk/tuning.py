@@ -63,7 +63,9 @@ def _search(rounds: Rounds) -> None:
 
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
-    rounds.schedule = schedule.with_sampled_days(rounds.plain, rounds.effort(), _may_draw_tours(rounds))
+    rounds.schedule = schedule.with_sampled_days(
+        rounds.plain, rounds.effort(), _may_draw_tours(rounds), _has_firm_cap(rounds)
+    )
     if schedule.goes_by_tours(rounds.plain):
         rounds.steering.keep_up((HOVER, WIND, "time"))
         # A search on sampled days mends whichever cause of failure is cheapest to mend.
@@ -73,8 +75,12 @@ def _bring_in_sampled_days(rounds: Rounds) -> None:
         rounds.forecaster = Forecaster(rounds.scenario, rounds.plain, rounds.picture, rounds.target, seed)
 
 
+def _has_firm_cap(rounds: Rounds) -> bool:
+    return rounds.goal.cap is not None and rounds.target < briefing.RISKY
+
+
 def _may_draw_tours(rounds: Rounds) -> bool:
-    budget, capped = rounds.budget, rounds.goal.cap is not None and rounds.target < briefing.RISKY
+    budget, capped = rounds.budget, _has_firm_cap(rounds)
     has_time = budget.request.iterations is not None or (budget.time_limit or 0.0) >= _SECONDS_TO_DRAW
     return capped and has_time and tours.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
 
@@ -92,7 +98,8 @@ def _refine(rounds: Rounds, margins: Margins) -> bool:
     refinery = refining.Refinery(scenario, brief, goal, rounds.budget, target, len(rounds.days))
     if not refinery.take(plans):
         return False
-    for plan, forecast in refinery.run(until, rounds.schedule.reshapes, rounds.schedule.draws):
+    stages = rounds.schedule
+    for plan, forecast in refinery.run(until, stages.reshapes, stages.draws, stages.contests):
         rounds.try_plan(plan, margins, forecast)
     return True
 

@@ -1,4 +1,4 @@
-"""How the searches share a budget: the general one, the tour search and route recombination."""
+"""How the searches share a budget: the general one, tours, sketches and route recombination."""
 
 import itertools
 from collections.abc import Sequence
@@ -11,7 +11,10 @@ from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, p
 from planners.search.general.chain import Chain
 from planners.search.general.convert import Legend, empty_state, to_plan, to_state
 from planners.search.general.layout import State
-from planners.search.general.problem import Problem
+from planners.search.general.problem import Problem, time_is_free
+from planners.search.sketch import chain as sketch
+from planners.search.sketch import contest
+from planners.search.sketch import model as sketch_model
 from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
 from planners.search.tour.room import FEW_ROUTES
@@ -39,6 +42,7 @@ _MOST_TURNS = 4
 _TOUR_SHARE = 0.75  # of a turn
 _HEATS_STAGES = 0.82, 0.93  # where choosing the finalists ends, and mending each of them
 _TIMED_HEATS_STAGES = 0.6, 0.78  # the tour search sees the roads of one period only, so more needs mending
+_SKETCH_STAGES = 0.75, 0.87  # the like for sketches
 _TOURS_END = 0.96
 _WARM_START_ENDS = 0.03, 0.2  # of its first polish: with ample effort, and without
 _AMPLE_TO_POLISH = 300
@@ -57,6 +61,8 @@ def compile_kernels(problem: Problem) -> None:
     Chain(problem, 0).restart(empty_state(problem))
     if tour_model.suits(problem) or districts.suits(problem):
         tour.compile_kernels()
+    if sketch_model.suits(problem) or (districts.suits(problem) and sketch_model.is_of_its_kind(problem)):
+        sketch.compile_kernels()
     if recombine.suits(problem) or districts.suits(problem):
         recombine.compile_kernels()
 
@@ -67,7 +73,7 @@ class Portfolio:
         seed, self.pools = budget.request.seed, recombine.suits(problem)
         self.chains = [Chain(problem, seed, stream, self.pools) for stream in range(chain_count(budget))]
         self.keeper = Chain(problem, seed, len(self.chains))  # holds the best solution across restarts
-        self.streams = itertools.count()  # of random numbers, for the tour search's chains
+        self.streams = itertools.count()  # of random numbers, for the chains of tours and sketches
         for number, start in enumerate(starts):
             chain = self.chains[0] if number else self.keeper
             chain.restart(to_state(legend, problem, start), completes=True)
@@ -89,6 +95,7 @@ class Portfolio:
         self._anneal(position(self.budget) + 0.04, QUICK)
         if self._propose_tours():
             return
+        self._take_sketches()
         if not (self.pools and self._routes() > 2 and self._effort(1.0) > _EFFORT_TO_POOL):
             self._start_afresh_or_reheat(0.93)
             return
@@ -188,6 +195,25 @@ class Portfolio:
         if plan is not None:
             self._offer(plan)
 
+    def _take_sketches(self) -> None:
+        begin, problem = position(self.budget), self.problem
+        chosen, mended = (begin + share * (1 - begin) for share in _SKETCH_STAGES)
+        count = contest.affordable(self._effort(chosen), len(problem.sites))
+        if not (count and sketch_model.suits(problem)):
+            return
+        field = contest.Contest(sketch_model.build(problem), self.budget, self._routes(), self.streams)
+        drafts = field.hold(count, chosen)
+        self._mend([sketch.to_plan(self.legend, problem, draft.cells) for draft in drafts], mended)
+        self._gather()
+
+    def _mend(self, finalists: Sequence[Plan], until: float) -> None:
+        for plan, end in zip(finalists, ends_of_parts(self.budget, until, len(finalists)), strict=False):
+            for chain in self.chains:
+                chain.restart(to_state(self.legend, self.problem, plan))
+            self._anneal(end, MEND)
+        if finalists and self.budget.exhausted:
+            self._offer(finalists[0])
+
     def _propose_tours(self) -> bool:
         """Start the chains from the tour search's plans. True if that took the general search's place."""
         if self.budget.exhausted or not tour_model.suits(self.problem):
@@ -196,7 +222,8 @@ class Portfolio:
         if model is None:
             return False
         leads = model.splits and len(self.problem.sites) > _SMALL
-        if leads and (self._routes() > 1 or model.rates["directed"][0]) and self._hold_heats():
+        sets_early = self._routes() > 1 or model.rates["directed"][0] or time_is_free(self.problem)
+        if leads and sets_early and self._hold_heats():
             return True
         if leads and self._routes() > 1:
             self._take_turns()
@@ -217,14 +244,8 @@ class Portfolio:
         count = heats.affordable(self._effort(chosen), len(self.problem.sites))
         if not (count and self._routes() <= FEW_ROUTES):
             return False
-        contest = heats.Heats(self.legend, self.problem, self.budget, self.streams)
-        finalists = contest.hold(self.keeper.best, count, chosen)
-        for plan, end in zip(finalists, ends_of_parts(self.budget, mended, len(finalists)), strict=False):
-            for chain in self.chains:
-                chain.restart(to_state(self.legend, self.problem, plan))
-            self._anneal(end, MEND)
-        if finalists and self.budget.exhausted:
-            self._offer(finalists[0])
+        field = heats.Heats(self.legend, self.problem, self.budget, self.streams)
+        self._mend(field.hold(self.keeper.best, count, chosen), mended)
         self._gather()
         self._anneal(_TOURS_END, REPAIR if timed else MEND)
         return True

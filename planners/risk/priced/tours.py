@@ -14,7 +14,7 @@ from planners.search.cooling import Cooling, chain_count, cool, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
 from planners.search.general.layout import UNLIMITED, fill
-from planners.search.general.problem import Problem
+from planners.search.general.problem import Problem, time_is_free
 from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
 from planners.search.tour.fines import driving_rooms
@@ -34,8 +34,11 @@ _DEARNESS = 1 / 64, 64.0  # the least and the most
 
 
 def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
-    """Whether one route has room for the work of this plan, and the wind may come from any quarter."""
-    if not goes_by_tours(plain):
+    """Whether one route has room for the work of this plan, and the wind may come from any quarter.
+
+    Where time is free and the roads are the same both ways, heats try more shapes and so do better.
+    """
+    if not goes_by_tours(plain) or (time_is_free(plain) and not tour_model.is_directed(plain)):
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))

@@ -87,6 +87,12 @@ def routes_are_independent(problem: Problem) -> bool:
     return not (rules["crossing"] or rules["allowed_loss"] < 1 or shared_depot)
 
 
+def time_is_free(problem: Problem) -> bool:
+    """Whether the objective weighs no makespan, working time or lateness."""
+    rules = problem.rules[0]
+    return not (rules["makespan_weight"] or rules["late_cost"] or problem.vehicles["per_time"].any())
+
+
 def restricted(problem: Problem, rows: Array, counts: Array) -> Problem:
     """Those sites only, the depot first, with so many vehicles of each type. Prices stay as they are."""
     tables = np.stack([table[np.ix_(rows, rows)] for table in problem.tables])

@@ -79,6 +79,11 @@ def _is_nearly_symmetric(problem: Problem) -> bool:
 
 def splits(problem: Problem) -> bool:
     """Whether the dynamic program's flights are all the flights there are, or nearly."""
+    return has_a_simple_drone(problem) and bool(problem.rules["max_passed"][0] >= SPAN - 2)
+
+
+def has_a_simple_drone(problem: Problem) -> bool:
+    """One, for one parcel, limited by time and distance alone, and free to use any stop and the depot."""
     rules, vehicle = problem.rules[0], problem.vehicles[0]
     one_drone = vehicle["drones"] == 1 and not (rules["many_drops"] or vehicle["reuses_stock"])
     free = (
@@ -86,7 +91,7 @@ def splits(problem: Problem) -> bool:
         and rules["depot_landing"]
         and not rules["depot_is_one_stop"] * (vehicle["count"] > 1)
     )
-    unhindered = min(rules["max_launches"], rules["max_landings"]) > 0 and rules["max_passed"] >= SPAN - 2
+    unhindered = min(rules["max_launches"], rules["max_landings"]) > 0
     return bool(one_drone and free and unhindered and vehicle["max_energy"] == math.inf)
 
 
@@ -206,8 +211,6 @@ def _price_flights(
     drop = own["service"].mean() if vehicle["drone_service"] < 0 else vehicle["drone_service"]
     overhead = vehicle["climb_time"] + vehicle["descent_time"] + drop / 2  # per leg
     time_rate, road_rate, unit = tariff.time, tariff.road, tariff.driving
-    air_rate = vehicle["per_flight_distance"] * vehicle["speed"]
-    air_rate += vehicle["per_flight_energy"] * problem.burn[0, DEPOT]["cruise"]
     fee = (
         vehicle["per_flight"]
         + time_rate * (vehicle["launch_time"] + vehicle["recovery_time"])
@@ -215,26 +218,36 @@ def _price_flights(
     )
     flyable = own["flyable"] & (own["demand"] <= vehicle["payload"]) & (sites != DEPOT)
     places["fee"] = np.where(flyable, fee / (unit * hop), math.inf)
-    max_flying, max_driving = _flight_limits(problem, overhead)
+    max_flying = longest_flight(problem, 2 * overhead) / vehicle["speed"] + 2 * overhead
     fill(
         rates,
         time_rate=time_rate / unit,
         road_rate=road_rate / unit,
-        air_rate=air_rate / unit,
+        air_rate=air_rate(problem) / unit,
         drift=vehicle["headwind"],
         overhead=overhead / hop,
         max_flying=min(1e5, max_flying / hop * (1 - 1e-6)),
-        max_driving=min(1e5, max_driving / hop * (1 - 1e-6)),
+        max_driving=min(1e5, longest_drive(problem) / hop * (1 - 1e-6)),
     )
     return np.minimum(cruise + overhead, 1e6 * hop)
 
 
-def _flight_limits(problem: Problem, overhead: float) -> tuple[float, float]:
-    """The longest flight and the longest drive under it, with a cautious search's margins taken off."""
-    vehicle, rules = problem.vehicles[0], problem.rules[0]
-    aloft = vehicle["max_time"] - 2 * overhead - vehicle["drop_margin"]
-    through_air = aloft / vehicle["air_pace"] if rules["cautious"] else aloft * vehicle["speed"]
-    flying = min(through_air, vehicle["max_distance"]) * (1 - vehicle["wind"] ** 2) / vehicle["speed"]
+def air_rate(problem: Problem) -> float:
+    """What a drone's flying adds to the objective, per time."""
+    vehicle, burn = problem.vehicles[0], problem.burn[0, DEPOT]["cruise"]
+    return float(vehicle["per_flight_distance"] * vehicle["speed"] + vehicle["per_flight_energy"] * burn)
+
+
+def longest_flight(problem: Problem, overhead: Array) -> Array:
+    """Its distance, if so much time goes to other things, with a cautious search's margins taken off."""
+    vehicle = problem.vehicles[0]
+    aloft = vehicle["max_time"] - overhead - vehicle["drop_margin"]
+    through_air = aloft / vehicle["air_pace"] if problem.rules["cautious"][0] else aloft * vehicle["speed"]
+    return np.minimum(through_air, vehicle["max_distance"]) * (1 - vehicle["wind"] ** 2)
+
+
+def longest_drive(problem: Problem) -> float:
+    """Under a flight, with a cautious search's margin taken off."""
+    vehicle = problem.vehicles[0]
     late = vehicle["hover_margin"] * math.hypot(vehicle["leg_cv"] / math.sqrt(_USUAL_LEGS), vehicle["day_cv"])
-    driving = vehicle["max_time"] / (1 + late + late**2 / 2) if rules["hovers"] else math.inf
-    return flying + 2 * overhead, driving
+    return float(vehicle["max_time"] / (1 + late + late**2 / 2)) if problem.rules["hovers"][0] else math.inf

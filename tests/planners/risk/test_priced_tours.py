@@ -130,3 +130,11 @@ def test_robust_draws_them_and_keeps_its_cap_reproducibly(monkeypatch):
     )
     assert drawn and first.plan == second.plan and first.details["cap_confirmed"]
     assert first.plan.sorties and Replay(scenario, first.plan).run(range(5000), seed=3).failed.mean() < 0.03
+
+
+@pytest.mark.parametrize(("objective", "suits"), [("co2", False), ("makespan", True)])
+def test_on_roads_that_are_the_same_both_ways_they_need_time_to_count(objective, suits):
+    changes = {"objective": objective, "vehicles.truck.shift": None, "vehicles.truck.count": 1}
+    scenario = with_conditions(generate("chiang", 40, 1, changes=changes), "windy")[0]
+    plan = auto.solve(scenario, Request(iterations=500)).plan
+    assert tours.suits(scenario, encode(scenario), plan) == suits

@@ -15,6 +15,7 @@ from planners.risk.schedule import CORRECTED, after_scouting, aim_and_end, aim_o
 from planners.risk.trials import Trial
 from planners.search.general.problem import encode
 from planners.search.optimise import optimise
+from planners.search.sketch import contest
 from scenarios.conditions import with_conditions
 from scenarios.generate import generate
 from sim.check import check
@@ -122,8 +123,9 @@ def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
         assert check(scenario, plans[-1]).metrics["co2"] < 1.03 * bold.objective
 
 
-def test_risk_that_goes_for_free_is_taken_out_of_the_best_plan_on_paper():
+def test_risk_that_goes_for_free_is_taken_out_of_the_best_plan_on_paper(monkeypatch):
     """Emissions do not depend on the order of tasks at a stop, but the service level does."""
+    monkeypatch.setattr(contest, "affordable", lambda *_: 0)  # sketches find a plan whose risk has a price
     scenario, _ = with_conditions(generate("kuo", 40, 1, changes={"objective": "co2"}), "windy")
     plain, goal = encode(scenario), Goal("mean", 0.01)
     margins = dict.fromkeys((*GUARDS, WIND), 2.3)

@@ -112,3 +112,11 @@ def test_it_can_be_stopped_in_any_stage(share, contests):
     request = Request(iterations=40_000, stop=stop, progress=lambda used, _: used > share and stop.set())
     solution = solve(scenario, request)
     assert contests and solution.interrupted and check(scenario, solution.plan).feasible
+
+
+@pytest.mark.parametrize(("objective", "held"), [("co2", True), ("makespan", False)])
+def test_a_single_route_gets_heats_only_where_time_is_free(objective, held, contests):
+    changes = {"objective": objective, "vehicles.truck.shift": None, "vehicles.truck.count": 1}
+    scenario = generate("chiang", 40, 1, changes=changes)
+    solution = solve(scenario, Request(iterations=20_000))
+    assert bool(contests) == held and check(scenario, solution.plan).feasible
