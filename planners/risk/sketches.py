@@ -18,7 +18,8 @@ from planners.search.sketch.model import build
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
-_DARING = 1.4  # in deviations: how much less late the first day is than the target calls for
+#: In deviations: how much less late the first day is than the target calls for. Sampled days mend the rest.
+_DARING = 1.7
 _STEP = 0.4
 _NEAR = 0.1  # in typical moves
 
