@@ -30,12 +30,11 @@ def suits(problem: Problem) -> bool:
 
 
 def is_of_its_kind(problem: Problem) -> bool:
-    """One type of vehicle with one drone, on steady roads, where the tour search cannot choose flights."""
+    """Windows, steady roads and one type of vehicle with one drone. Without windows, sketches do not pay."""
     rules, optional = problem.rules[0], np.isfinite(problem.sites["skip_cost"][1:]).any()
     if len(problem.vehicles) > 1 or rules["periods"] > 1 or rules["same_stop"] or optional:
         return False
-    by_tours = tour_model.suits(problem) and tour_model.splits(problem)
-    return time_is_free(problem) and tour_model.has_a_simple_drone(problem) and not by_tours
+    return bool(rules["windows"]) and time_is_free(problem) and tour_model.has_a_simple_drone(problem)
 
 
 def build(problem: Problem, lateness: float | None = None) -> SketchModel:

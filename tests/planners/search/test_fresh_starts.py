@@ -16,6 +16,7 @@ from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
 from scenarios.sites import Sites
 from sim.check import check
+from tests.stopping import assert_stopping_keeps_the_best_reported
 
 CORNERS = 24
 PERIMETER = 2 * CORNERS * math.sin(math.pi / CORNERS)
@@ -75,13 +76,5 @@ def test_auto_repeats_itself_on_any_number_of_cores(contests):
 
 @pytest.mark.parametrize("share", [0.1, 0.6, 0.85])
 def test_stopping_it_keeps_the_best_plan_reported(share, contests):
-    def progress(used, best):
-        reported.append(best)
-        if used > share:
-            request.stop.set()
-
-    scenario, reported = generate("kuo", 20, 2), []
-    request = Request(iterations=40_000, progress=progress)
-    solution = solve(scenario, request)
-    assert contests and solution.interrupted and check(scenario, solution.plan).feasible
-    assert solution.objective <= min(filter(None, reported)) + 1e-9
+    assert_stopping_keeps_the_best_reported(generate("kuo", 20, 2), 40_000, share)
+    assert contests

@@ -20,6 +20,7 @@ from scenarios.generate import generate
 from scenarios.scenario import Scenario
 from scenarios.sites import Sites
 from sim.check import check
+from tests.stopping import assert_stopping_keeps_the_best_reported
 
 HARD = {"windows.kind": "hard"}
 FEATURES = {
@@ -153,9 +154,9 @@ def test_what_a_sketch_cannot_picture_is_left_to_the_general_search(changes):
     assert suits(encode(kuo())) and not suits(encode(kuo(**changes)))
 
 
-def test_where_the_tour_search_chooses_flights_there_are_no_sketches():
-    assert not suits(encode(generate("chiang", 40, 1)))
-    assert suits(encode(generate("chiang", 40, 1, changes={"rules.max_stops_per_flight": 0})))
+@pytest.mark.parametrize("stops", [None, 0])
+def test_without_windows_the_other_searches_keep_the_budget(stops):
+    assert not suits(encode(generate("chiang", 40, 1, changes={"rules.max_stops_per_flight": stops})))
 
 
 def test_an_empty_route_does_not_overstay_a_depot_that_closes():
@@ -187,13 +188,5 @@ def test_auto_repeats_itself_on_any_number_of_cores(contests):
 
 @pytest.mark.parametrize("share", [0.05, 0.5, 0.8])
 def test_stopping_it_keeps_the_best_plan_reported(share, contests):
-    def progress(used, best):
-        reported.append(best)
-        if used > share:
-            request.stop.set()
-
-    scenario, reported = kuo(), []
-    request = Request(iterations=20_000, progress=progress)
-    solution = solve(scenario, request)
-    assert contests and solution.interrupted and check(scenario, solution.plan).feasible
-    assert solution.objective <= min(filter(None, reported)) + 1e-9
+    assert_stopping_keeps_the_best_reported(kuo(), 20_000, share)
+    assert contests
