@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from planners.interface import Budget
 from planners.risk import padding
 from planners.risk.sampled.chain import Brief
-from planners.search.cooling import chain_count, position
+from planners.search.cooling import pace, position
 from planners.search.sketch import contest
 from planners.search.sketch.chain import to_plan
 from planners.search.sketch.model import build
@@ -29,7 +29,7 @@ class LateSketches:
         self._scenario, self._budget, self._routes, self._streams = scenario, budget, routes, count()
         self._problem = padding.editable(brief.guide)
         self._problem.rules["allowed_loss"] = brief.plain.rules["allowed_loss"]
-        self._pace = budget.iterations / max(position(budget), 1e-9) / chain_count(budget)
+        self._pace = pace(budget)
         self.lateness = max(0.0, -float(ndtri(target)) - _DARING)
 
     def draw(self, until: float) -> list[Plan]:

@@ -48,6 +48,11 @@ def position(budget: Budget) -> float:
     return budget.used if counted is None else budget.iterations / max(counted, 1)
 
 
+def pace(budget: Budget) -> float:
+    """The iterations per chain that the whole budget gives, going by those so far."""
+    return budget.iterations / max(position(budget), 1e-9) / chain_count(budget)
+
+
 def ends_of_parts(budget: Budget, until: float, count: int) -> Iterator[float]:
     """Cuts the budget from now until that share into equal parts, and stops early if it is exhausted."""
     begin = position(budget)

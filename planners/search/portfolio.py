@@ -7,7 +7,7 @@ import numpy as np
 
 from planners.interface import Budget, Request
 from planners.search import districts, fresh_starts, heats, recombine
-from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
+from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, pace, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import Legend, empty_state, to_plan, to_state
 from planners.search.general.layout import State
@@ -162,9 +162,7 @@ class Portfolio:
 
     def _effort(self, until: float) -> float:
         """The effort that can be expected from now until that share of the budget."""
-        used = position(self.budget)
-        iterations = self.budget.iterations / max(used, 1e-9) * max(0.0, until - used)
-        return iterations / len(self.chains) / len(self.problem.sites)
+        return pace(self.budget) * max(0.0, until - position(self.budget)) / len(self.problem.sites)
 
     def _cycles(self, until: float, effort_per_customer: float) -> list[float]:
         """The ends of as many coolings as fit: on a small problem several short ones beat one long one."""

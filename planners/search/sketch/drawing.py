@@ -17,9 +17,8 @@ from scenarios.jit import inline
     LIFT,  # a stop becomes a flight
     REPLACE,  # both of those
 ) = range(7)
-_KINDS = (
-    (SWAP, LAND, LIFT) + 2 * (TURN,) + 3 * (TRADE,) + 4 * (SHIFT, REPLACE)
-)  # each as often as it is drawn
+#: Each as often as it is drawn.
+_KINDS = (SWAP, LAND, LIFT) + 2 * (TURN,) + 3 * (TRADE,) + 4 * (SHIFT, REPLACE)
 _BITS = 50  # that one random number gives
 _SHORT_RUN, _SHORT_RUNS = 3, 0.7  # in stops; and their share of all runs
 
