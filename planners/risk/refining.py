@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import count as counter
 from itertools import cycle, pairwise
 
 import numpy as np
@@ -10,17 +11,20 @@ from planners.interface import Budget
 from planners.risk.forecasting import model_error, playable
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
-from planners.risk.priced import tours
+from planners.risk.priced.referee import PricedReferee
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, leader, most_promising
+from planners.risk.schedule import Schedule, goes_by_tours
 from planners.risk.sketches import LateSketches
 from planners.risk.trials import CALIBRATION, Rehearsal
+from planners.search import heats
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.convert import empty_state, to_plan
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem
+from planners.search.tour import herd
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
@@ -39,8 +43,9 @@ _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than ther
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-_DRAWS_SHARE, _SKETCHES_SHARE = 0.55, 0.75  # of the time
-_DRAWING = 0.7  # of the time for a priced tour; the rest polishes it
+_HEATS_SHARES, _SKETCHES_SHARE = (0.85, 0.72), 0.75  # of the time; the second if that is ample for heats
+_BREEDING, _DRAWING = 0.88, 0.7  # of the time for each of those; the rest polishes their finalists
+_SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
 _EXPLORING = 0.65  # of a cycle
@@ -57,6 +62,8 @@ _POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.05
 
 
 def compile_kernels(scenario: Scenario, plain: Problem) -> None:
+    if goes_by_tours(plain):
+        herd.compile_kernels()
     rng, brief = np.random.default_rng(0), Brief(plain, plain, plain.vehicles[None], 0.0, True)
     SampledChain(brief, BLOCK, 0, 0).meet(
         empty_state(plain), Sampler(scenario, BLOCK, rng).deal(rng, BLOCK, 0)
@@ -79,6 +86,7 @@ class Refinery:
         rng = np.random.default_rng(seed % 2**64)
         sampler = Sampler(scenario, self._fine.days, rng)
         audits = [sampler.deal(rng, sampler.count, 0.0) for _ in range(_AUDITS)]
+        self._days = audits[0]
         self._chains = [Prospector(brief, sampler, audits, seed, n) for n in range(chain_count(budget))]
         self._replayed, self._seen, self._expected, self._error = 0, 0, 0.0, 1.0
         self._replay_days = replay_days
@@ -91,22 +99,21 @@ class Refinery:
             self._chains[0].audit(state)
         return bool(self._starts)
 
-    def run(
-        self, until: float, reshapes: bool, draws: int = 0, contests: int = 0
-    ) -> list[tuple[Plan, float]]:
+    def run(self, until: float, schedule: Schedule) -> list[tuple[Plan, float]]:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.
 
-        Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built.
-        It begins with so many `draws` of priced tours on each core, or so many `contests` of sketches.
+        Unless the schedule `reshapes` the routes it stays cool, so as not to melt what a better search has
+        built. It begins with the schedule's priced `heats` or its `contests` of sketches.
         """
-        budget, size = self.budget, len(self.brief.guide.sites)
+        budget, size, reshapes = self.budget, len(self.brief.guide.sites), schedule.reshapes
         self._confer()
-        left, from_rounds = until - position(budget), reshapes and not (draws or contests)
-        if draws:
-            self._draw_tours(position(budget) + _DRAWS_SHARE * left, draws)
-        if contests:
-            self._draw_sketches(position(budget) + _SKETCHES_SHARE * left, contests)
-        if draws or contests:
+        left, from_rounds = until - position(budget), reshapes and not (schedule.heats or schedule.contests)
+        if schedule.heats:
+            share = _HEATS_SHARES[schedule.heats == heats.MOST]
+            self._breed_tours(position(budget) + share * left, schedule.heats)
+        if schedule.contests:
+            self._draw_sketches(position(budget) + _SKETCHES_SHARE * left, schedule.contests)
+        if schedule.heats or schedule.contests:
             self._starts.insert(0, self._next_start())
         begin, before = position(budget), budget.iterations
         stages = _STAGES if from_rounds else _COOL_STAGES
@@ -140,20 +147,17 @@ class Refinery:
         chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
 
-    def _draw_tours(self, until: float, count: int) -> None:
-        """Polish so many fresh routes from the priced tour search on each core."""
-        source = tours.PricedTours(self.scenario, self.brief.plain, self.brief.guide, self.budget, self._aim)
-        for end in ends_of_parts(self.budget, until, count):
-            plans = source.draw(end - (1 - _DRAWING) * (end - position(self.budget)))
-            states = [playable(self.scenario, self.brief, plan) or self._next_start() for plan in plans]
-            risks = [chain.audit(state) for chain, state in zip(self._chains, states, strict=True)]
-            source.steer(float(np.mean(risks)) / self._target)
-            for chain, state in zip(self._chains, states, strict=True):
-                chain.restart(state, self._fine)
-            self._anneal(None, self._fine, end, _POLISH)
-            for chain in self._chains:
-                if chain.is_astray(leader(self._finds(), self._target)):
-                    chain.insist()
+    def _breed_tours(self, until: float, count: int) -> None:
+        """Hold so many priced heats on each core, and polish their finalists."""
+        referee = PricedReferee(self.scenario, self.brief, self._days, self._target)
+        bred = until - (1 - _BREEDING) * (until - position(self.budget))
+        plans = heats.Heats(referee, self.budget, counter()).hold(self._starts[0], count, bred)
+        states = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
+        for chain in self._chains:
+            chain.price = _SURCHARGE * referee.price
+        for state, end in zip(states, ends_of_parts(self.budget, until, len(states)), strict=False):
+            self._chains[0].audit(state)
+            self._anneal(state, self._fine, end, _POLISH)
 
     def _draw_sketches(self, until: float, count: int) -> None:
         """Hold so many contests of sketches, and tame their finalists."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from planners.risk.confirmation import confirmable, days_needed
 from planners.risk.selection import SELECTION_ENDS
 from planners.risk.trials import Trial
-from planners.search import fresh_starts
+from planners.search import fresh_starts, heats
 from planners.search.general.problem import Problem, time_is_free
 from planners.search.sketch import contest
 from planners.search.sketch import model as sketch_model
@@ -22,7 +22,7 @@ class Schedule(NamedTuple):
     end: float  # the rest correct them, since a better plan leans harder on its limits
     refines: bool = False  # a search on sampled days takes the place of the corrections
     reshapes: bool = False  # and of most of the long round
-    draws: int = 0  # of priced tours on each core, which the search on sampled days begins with
+    heats: int = 0  # priced ones, on each core, which the search on sampled days begins with
     contests: int = 0  # of sketches, likewise
 
 
@@ -31,16 +31,17 @@ CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
 _RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshapes=True)
 #: Where the tour search runs the long round, that stays: it is far quicker at shaping long routes.
 _TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
+#: Priced heats need no margins, so the rounds only give plans to fall back on.
+_BRED = _TOURED._replace(scouting=(0.06,), main=0.08)
 _MAIN_WITH_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
 #: Where time costs nothing, all hangs on which stops the trucks keep, and fresh starts try far more choices.
 _MAIN_IF_TIME_IS_FREE = 0.62
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
-_EFFORT_TO_DRAW = 10  # for each priced tour, and per customer once more
-_FEW_SITES = 30  # a priced tour of fewer is no quicker, and sampled days alone reshape so few well
-_FEWEST_DRAWS, _MOST_DRAWS = 3, 24
-_SKETCHING = 0.35  # about the share of the budget that goes to contests of sketches
+_FEW_SITES = 30  # sampled days alone reshape so few well
+_SMALL = 60
+_BREEDING, _SKETCHING = 0.5, 0.35  # about the shares of the budget that go to heats, and to sketches
 _SKETCHES_IN_A_CONTEST, _MOST_CONTESTS = 70, 12
 _NEARLY_FREE = 0.03  # of the objective
 
@@ -53,12 +54,11 @@ def goes_by_tours(plain: Problem) -> bool:
 
 
 def with_sampled_days(
-    plain: Problem, effort: float, draws_tours: bool = False, capped: bool = False
+    plain: Problem, effort: float, prices_heats: bool = False, capped: bool = False
 ) -> Schedule:
     """For a budget that gives so much effort."""
-    draws = min(int(effort / (_EFFORT_TO_DRAW * max(len(plain.sites), _FEW_SITES))), _MOST_DRAWS)
-    if draws_tours and draws >= _FEWEST_DRAWS:
-        return _RESHAPED._replace(draws=draws)
+    if prices_heats and (count := heats.affordable(effort * _BREEDING, len(plain.sites))):
+        return _BRED._replace(heats=count, reshapes=len(plain.sites) <= _SMALL)
     by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     if effort < max(_LEAST_EFFORT, least * len(plain.sites)):
@@ -79,7 +79,7 @@ def _with_fresh_starts(schedule: Schedule, plain: Problem, effort: float) -> Sch
 
 def after_scouting(schedule: Schedule, trials: Sequence[Trial], safe: float) -> Schedule:
     """Where plans that fail no more than `safe` cost next to nothing extra, the tour search runs on."""
-    if schedule.reshapes:
+    if schedule.reshapes or schedule.heats:
         return schedule
     best_safe = min((trial.value for trial in trials if trial.failure <= safe), default=math.inf)
     if schedule.refines and best_safe <= (1 + _NEARLY_FREE) * min(trial.value for trial in trials):

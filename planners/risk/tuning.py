@@ -12,7 +12,7 @@ from planners.risk.forecasting import Forecaster
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
 from planners.risk.margins import HOVER, SHAPE, WIND, Margins
-from planners.risk.priced import tours
+from planners.risk.priced import referee
 from planners.risk.rounds import LEAST_CAP, Method, Rounds
 from planners.risk.selection import conclude
 from planners.search import auto, diagnosis
@@ -24,7 +24,7 @@ _RACE_DAYS = 16  # times the training days: what the race can count on, when ite
 _NEARLY_SAFE = 2  # times the target
 _CORRECTING_ROUNDS = 10, 50  # the fewest and the most
 _CORRECTING_EFFORT = 400  # iterations per customer that one of them can use
-_SECONDS_TO_DRAW = 6.0  # tabulating the flights' risks takes about a tenth of that
+_SECONDS_TO_PRICE = 6.0  # tabulating the flights' risks takes about a tenth of that
 _JITTER = 0.08  # on the margins of a correcting round, so that selection has a choice
 
 
@@ -64,7 +64,7 @@ def _search(rounds: Rounds) -> None:
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
     rounds.schedule = schedule.with_sampled_days(
-        rounds.plain, rounds.effort(), _may_draw_tours(rounds), _has_firm_cap(rounds)
+        rounds.plain, rounds.effort(), _may_price_heats(rounds), _has_firm_cap(rounds)
     )
     if schedule.goes_by_tours(rounds.plain):
         rounds.steering.keep_up((HOVER, WIND, "time"))
@@ -79,10 +79,10 @@ def _has_firm_cap(rounds: Rounds) -> bool:
     return rounds.goal.cap is not None and rounds.target < briefing.RISKY
 
 
-def _may_draw_tours(rounds: Rounds) -> bool:
+def _may_price_heats(rounds: Rounds) -> bool:
     budget, capped = rounds.budget, _has_firm_cap(rounds)
-    has_time = budget.request.iterations is not None or (budget.time_limit or 0.0) >= _SECONDS_TO_DRAW
-    return capped and has_time and tours.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
+    has_time = budget.request.iterations is not None or (budget.time_limit or 0.0) >= _SECONDS_TO_PRICE
+    return capped and has_time and referee.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
 
 
 def _refine(rounds: Rounds, margins: Margins) -> bool:
@@ -98,8 +98,7 @@ def _refine(rounds: Rounds, margins: Margins) -> bool:
     refinery = refining.Refinery(scenario, brief, goal, rounds.budget, target, len(rounds.days))
     if not refinery.take(plans):
         return False
-    stages = rounds.schedule
-    for plan, forecast in refinery.run(until, stages.reshapes, stages.draws, stages.contests):
+    for plan, forecast in refinery.run(until, rounds.schedule):
         rounds.try_plan(plan, margins, forecast)
     return True
 

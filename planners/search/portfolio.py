@@ -12,10 +12,12 @@ from planners.search.general.chain import Chain
 from planners.search.general.convert import Legend, empty_state, to_plan, to_state
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem, time_is_free
+from planners.search.referee import Referee
 from planners.search.sketch import chain as sketch
 from planners.search.sketch import contest
 from planners.search.sketch import model as sketch_model
 from planners.search.tour import chain as tour
+from planners.search.tour import herd
 from planners.search.tour import model as tour_model
 from planners.search.tour.room import FEW_ROUTES
 from scenarios.plan import Plan
@@ -61,10 +63,19 @@ def compile_kernels(problem: Problem) -> None:
     Chain(problem, 0).restart(empty_state(problem))
     if tour_model.suits(problem) or districts.suits(problem):
         tour.compile_kernels()
+        if tour_model.splits(problem) and _may_hold_heats(problem):
+            herd.compile_kernels()
     if sketch_model.suits(problem) or (districts.suits(problem) and sketch_model.is_of_its_kind(problem)):
         sketch.compile_kernels()
     if recombine.suits(problem) or districts.suits(problem):
         recombine.compile_kernels()
+
+
+def _may_hold_heats(problem: Problem) -> bool:
+    several = problem.vehicles["count"][0] > 1
+    return len(problem.sites) > _SMALL and (
+        several or tour_model.is_directed(problem) or time_is_free(problem)
+    )
 
 
 class Portfolio:
@@ -242,7 +253,7 @@ class Portfolio:
         count = heats.affordable(self._effort(chosen), len(self.problem.sites))
         if not (count and self._routes() <= FEW_ROUTES):
             return False
-        field = heats.Heats(self.legend, self.problem, self.budget, self.streams)
+        field = heats.Heats(Referee(self.legend, self.problem), self.budget, self.streams)
         self._mend(field.hold(self.keeper.best, count, chosen), mended)
         self._gather()
         self._anneal(_TOURS_END, REPAIR if timed else MEND)

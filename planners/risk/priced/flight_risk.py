@@ -46,17 +46,17 @@ def _through_air(wind: Floats, bearing: Floats) -> tuple[Floats, Floats]:
     return stretched(out, back, 1), stretched(back, out, -1)
 
 
-def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: Floats) -> Floats:
+def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: float) -> Floats:
     """In the order of `tour.fines.flying_entry`, up to `longest_flight`, in a wind from any quarter.
 
     A gale brings down many flights at once and yet costs one day. So winds beyond `lost_from` deviations
-    count as lost already, and no flight is charged for them. There is a row for each of those.
+    count as lost already, and no flight is charged for them.
     """
     edges = np.linspace(*_DEVIATIONS, _WINDS + 1)
     normals, weights = (edges[1:] + edges[:-1]) / 2, np.diff(ndtr(edges))
     weights[0] += ndtr(edges[0])
     gales = table.wind_speed and table.wind_cv
-    weights = weights * ndtr((lost_from[:, None] + (0.0 if gales else math.inf) - normals) / _FADING)
+    weights = weights * ndtr((lost_from + (0.0 if gales else math.inf) - normals) / _FADING)
     wind = np.minimum(table.wind_speed * lognormal(table.wind_cv, normals) / vehicle["speed"], _STRONGEST)
     out, back = _through_air(wind, 2 * np.pi * GOLDEN * np.arange(_WINDS, dtype=np.float64))
     pace, door = factor_of(table, "flight"), drop * factor_of(table, "service").cv
@@ -67,7 +67,7 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: Fl
         spread = np.sqrt(np.float32(_BLUR**2 + table.battery_cv**2) + cv**2)
         return np.asarray(ndtr(np.log(use / (limit * table.battery_health)) / spread - spread / 2))
 
-    risks = np.zeros((len(lost_from), LENGTHS, SPANS * SKEWS))
+    risks = np.zeros((LENGTHS, SPANS * SKEWS))
     for entry, length in enumerate((_middles(LENGTHS) * longest_flight(vehicle, table, drop)).tolist()):
         fails = np.zeros_like(distance)
         if vehicle["max_time"] < math.inf:
@@ -75,5 +75,5 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: Fl
             fails = chance(time, float(vehicle["max_time"]), np.hypot(length * noise, door) / time)
         if vehicle["max_distance"] < math.inf:
             fails = np.maximum(fails, chance(length * distance, float(vehicle["max_distance"]), 0.0))
-        risks[:, entry] = np.einsum("sw,gw->gs", fails.reshape(-1, _WINDS), weights)
-    return risks.reshape(len(lost_from), -1)
+        risks[entry] = np.einsum("sw,w->s", fails.reshape(-1, _WINDS), weights)
+    return risks.ravel()

@@ -67,6 +67,18 @@ class SampledChain(Chain):
         heat = hottest * scale, coldest * scale
         anneal(self._search, self._table, self._memory, self._brief.variants, iterations, heat)
 
+    def longest_days(self, share: float) -> Array:
+        """By route in use: the duration that it outlasts on that share of the days, failed ones aside."""
+        table, routes = self._table, self.current.routes
+        count, used = table.days.figures["count"], np.flatnonzero(routes["used"])
+        failed = table.verdicts[table.standing["side"], layout.FAILED, :count]
+        weights = table.days.sky[layout.WEIGHT] * (1 - failed) / count
+        ends = table.outcomes[used, table.played["side"][used], layout.END, :count]
+        latest_first = np.argsort(-ends, axis=1)
+        beyond = np.minimum((np.cumsum(weights[latest_first], axis=1) < share).sum(axis=1), count - 1)
+        rows = np.arange(len(used))
+        return ends[rows, latest_first[rows, beyond]] - routes["start"][used]
+
     def price_risk(self, price: float, thrift: float) -> None:
         """The price is of risk beyond the target. For `thrift` see `layout.STANDING`."""
         self._prices["overrisk"], self._standing["thrift"] = price / (1 + thrift), thrift

@@ -80,6 +80,10 @@ class Prospector:
         """Of risk beyond the target."""
         return float(self._brief.guide.prices["overrisk"][0]) * self._dearness
 
+    @price.setter
+    def price(self, price: float) -> None:
+        self._dearness = float(np.clip(self._dearness * price / self.price, *_DEARNESS))
+
     def restart(self, start: State | None, pace: Pace) -> None:
         self._pace = pace
         self._deal(start or self._chain.current)

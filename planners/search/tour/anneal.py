@@ -2,16 +2,16 @@
 
 import math
 
-from planners.rng import uniform
+from planners.rng import below, uniform
 from planners.search.tour.layout import SPAN, Tour
 from planners.search.tour.moves import added_driving, draw_move, make_move
 from planners.search.tour.split import price_move, relabel, take_totals
-from scenarios.jit import hot, inline
+from scenarios.jit import hot, inline, step
 
 
-@inline
-def _start(t: Tour) -> None:
-    """Compute the total afresh, which also stops rounding errors from piling up."""
+@step
+def price_afresh(t: Tour) -> None:
+    """Compute the labels and the total, which also stops rounding errors from piling up."""
     size = t.rates.size
     if t.rates.drones:
         for labels in t.labels:
@@ -26,22 +26,27 @@ def _start(t: Tour) -> None:
             t.rates.total += t.road[t.order[position], t.order[position + 1]]
 
 
+@inline
+def try_move(t: Tour, here: int, temperature: float) -> None:
+    pieces = draw_move(t, here)
+    if not pieces:
+        return
+    added = added_driving(t, pieces)
+    if added > t.rates.cutoff:
+        return
+    worse = price_move(t, pieces) - t.rates.total if t.rates.drones else added
+    if worse <= 0 or (worse < 20 * temperature and uniform(t.rng) < math.exp(-worse / temperature)):
+        make_move(t, pieces, added)
+
+
 @hot
 def anneal(t: Tour, moves: int, hottest: float, coldest: float) -> None:
-    _start(t)
+    price_afresh(t)
     rates = t.rates
     for move in range(moves + 1):
         if rates.total < rates.best_total - 1e-7:
             rates.best_total = rates.total
             for position in range(rates.size):
                 t.best_order[position] = t.order[position]
-        pieces = draw_move(t)
-        if not pieces:
-            continue
-        added = added_driving(t, pieces)
-        if added > rates.cutoff:
-            continue
-        temperature = hottest + (coldest - hottest) * move / (moves + 1)
-        worse = price_move(t, pieces) - rates.total if rates.drones else added
-        if worse <= 0 or (worse < 20 * temperature and uniform(t.rng) < math.exp(-worse / temperature)):
-            make_move(t, pieces, added)
+        here = SPAN + below(t.rng, rates.size - 2 * SPAN)
+        try_move(t, here, hottest + (coldest - hottest) * move / (moves + 1))

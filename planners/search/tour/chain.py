@@ -14,7 +14,7 @@ from planners.search.tour.layout import CELL, PIECE, PLACE, RATES, SPAN, Tour
 from planners.search.tour.model import TourModel
 from scenarios.plan import Plan, Route, Sortie, Stop
 
-_MOVES_PER_ITERATION = 50  # about the work of one iteration of the general search
+MOVES_PER_ITERATION = 50  # about the work of one iteration of the general search
 _FINAL_SPAN = 12
 
 
@@ -33,7 +33,7 @@ class TourChain:
         fill(rates, drones=drones, best_total=math.inf, cutoff=model.rates["cutoff"] if drones else math.inf)
         places["position"][order] = np.arange(size)
         labels = np.zeros((4 if rates["directed"] else 2, size))
-        self._tour = Tour(
+        self.tour = Tour(
             rates=rates[0],
             places=places,
             road=model.road,
@@ -53,35 +53,44 @@ class TourChain:
         )
         self.run(0, 0.0, 0.0)
 
+    def shuffle(self, rng: np.random.Generator) -> None:
+        """Go on from the customers in random order, without flights. Each route keeps its size."""
+        order = self.best.copy()
+        customers = ~self.model.places["depot"][order]
+        order[customers] = rng.permutation(order[customers])
+        self.restart(order, drones=False)
+
     def run(self, iterations: int, hottest: float, coldest: float) -> None:
-        anneal(self._tour, iterations * _MOVES_PER_ITERATION, hottest, coldest)
+        anneal(self.tour, iterations * MOVES_PER_ITERATION, hottest, coldest)
 
     @property
     def best(self) -> Array:
-        return self._tour.best_order
+        return self.tour.best_order
 
     @property
     def best_total(self) -> float:
-        return float(self._tour.rates["best_total"])
+        return float(self.tour.rates["best_total"])
 
     @property
     def current(self) -> Array:
-        return self._tour.order
+        return self.tour.order
 
     @property
     def current_total(self) -> float:
-        return float(self._tour.rates["total"])
+        return float(self.tour.rates["total"])
 
 
-def compile_kernels() -> None:
-    """Anneal a tour of depots only."""
+def empty_model() -> TourModel:
+    """Of depots only."""
     size = 2 * SPAN + 1
     table, rates = np.zeros((size, size), np.float32), np.zeros(1, RATES)
     rates["size"] = size
     sites, neighbours = np.zeros(size, int), np.zeros((size, 1), np.int32)
-    TourChain(
-        TourModel(sites, rates, np.zeros(size, PLACE), table, table, neighbours, 1.0, False, False), 0, 0
-    )
+    return TourModel(sites, rates, np.zeros(size, PLACE), table, table, neighbours, 1.0, False, False)
+
+
+def compile_kernels() -> None:
+    TourChain(empty_model(), 0, 0)
 
 
 def to_plan(legend: Legend, model: TourModel, order: Array, span: int = _FINAL_SPAN) -> Plan:

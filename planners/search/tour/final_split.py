@@ -7,7 +7,7 @@ import numpy as np
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Array
-from planners.search.tour.fines import driving_entry, flying_entry
+from planners.search.tour.fines import driving_entry, even_variance, flying_entry
 from planners.search.tour.model import TourModel
 
 
@@ -33,11 +33,14 @@ class Operations(NamedTuple):
         return [air[self.places[one], self.places[other]].astype(float) for one, other in pairs]
 
 
-def _tolls_and_fines(model: TourModel, operations: Operations, driving: Array, sides: list[Array]) -> Array:
+def _fines(model: TourModel, operations: Operations, driving: Array, sides: list[Array]) -> Array:
     rates = model.rates[0]
-    variance = operations.driven(model.legs["variance"]) + rates["shared_variance"] * driving**2
-    cost = operations.driven(model.legs["toll"])
-    cost += model.driving_fines[driving_entry(driving, variance, rates["max_driving"])]
+    if rates["directed"]:
+        variance = operations.driven(model.legs["variance"])
+    else:
+        variance = even_variance(rates, driving, np.maximum(operations.end - operations.start - 1, 1))
+    variance += rates["shared_variance"] * driving**2
+    cost = model.driving_fines[driving_entry(driving, variance, rates["max_driving"])]
     if len(model.flying_fines):
         (out, back, straight), longest = sides, rates["max_flying"] - 2 * rates["overhead"]
         cost += model.flying_fines[flying_entry(out, back, straight, longest)]
@@ -51,8 +54,11 @@ def _costs(model: TourModel, operations: Operations, road: Array) -> Array:
     cost = rates["time_rate"] * np.maximum(driving, flying) + rates["road_rate"] * driving
     cost += rates["air_rate"] * flying + model.places["fee"][operations.places[operations.drop]]
     if rates["directed"]:
-        sides = [side - rates["overhead"] for side in (out, back, straight)]
-        cost += _tolls_and_fines(model, operations, driving, sides)
+        cost += operations.driven(model.legs["toll"])
+    if rates["fined"]:
+        cost += _fines(
+            model, operations, driving, [side - rates["overhead"] for side in (out, back, straight)]
+        )
     length, across = flying - 2 * rates["overhead"], straight - rates["overhead"]
     headway = headway_times_length(length, across, abs(out - back)) / np.maximum(length, 1e-9)
     barred = (driving > rates["max_driving"]) | (flying + rates["drift"] * headway > rates["max_flying"])

@@ -22,6 +22,12 @@ def _entry(share: Any, count: int) -> Any:
 
 
 @register_jitable(forceinline=True)
+def even_variance(rates: Any, driving: Any, legs: Any) -> Any:
+    """Of a drive over so many legs, taken to be equally long."""
+    return driving * (rates["leg_variance"] * driving / legs + rates["hold_up_variance"])
+
+
+@register_jitable(forceinline=True)
 def driving_entry(driving: Any, variance: Any, endurance: float) -> Any:
     """By the deviations that a lognormal drive stays within the endurance."""
     sigma = np.sqrt(np.abs(variance) + 1e-12) / (np.abs(driving) + 1e-9)

@@ -9,9 +9,10 @@ from planners.search.general.layout import UNLIMITED
 from planners.search.general.problem import Problem
 from planners.search.tour.room import FULL, TIGHT_HOURS, Room, Usage, working_day
 
-_LEAST_HASTE, _FIRST_HASTE, _MOST_HASTE = 0.015, 0.05, 0.6
-_STIFFNESS = 8  # a route gets 1% shorter for about this many percent more haste
+_LEAST_HASTE, FIRST_HASTE, _MOST_HASTE = 0.015, 0.05, 0.6
+STIFFNESS = 8  # a route gets 1% shorter for about this many percent more haste
 _LONGEST_STEP = 2.5  # as a factor on the haste
+_FILLED = 0.985  # of the shifts: what steering aims for
 _UNEVEN = 0.25  # the weight of the longest route, against the mean one, in steering
 _PLAY = 1.06  # of a shift: a route may have the customers for so many hours
 _SQUEEZE = 1.5  # the most hours, against the shifts, that haste may bring within them
@@ -20,17 +21,21 @@ _SQUEEZE = 1.5  # the most hours, against the shifts, that haste may bring withi
 class Fleet(NamedTuple):
     routes: int
     usage: Usage  # of the latest plan
-    haste: float = _FIRST_HASTE
+    haste: float = FIRST_HASTE
 
     def room(self, customers: int) -> Room:
         hours, bulk = min(self.usage.hours.sum(), self.routes), self.usage.bulk.sum()
         fitting = customers / max(hours / _PLAY, bulk / FULL, 1e-9)
         return Room(int(min(UNLIMITED, max(fitting, math.ceil(customers / self.routes) + 2))), self.haste)
 
+    def price_of_time(self, problem: Problem) -> float:
+        """What the objective would gain, per time, if one route's shift were longer."""
+        return float((self.haste - _LEAST_HASTE) * problem.rules["time_value"][0])
+
     def steered(self, usage: Usage) -> "Fleet":
         """After a plan that was made at this haste."""
         fill = (1 - _UNEVEN) * usage.hours.mean() + _UNEVEN * usage.hours.max()
-        step = np.clip((fill / FULL) ** _STIFFNESS, 1 / _LONGEST_STEP, _LONGEST_STEP)
+        step = np.clip((fill / _FILLED) ** STIFFNESS, 1 / _LONGEST_STEP, _LONGEST_STEP)
         return Fleet(self.routes, usage, float(np.clip(self.haste * step, _LEAST_HASTE, _MOST_HASTE)))
 
     def cost_of_fitting(self, problem: Problem, usage: Usage) -> float:
@@ -43,8 +48,8 @@ class Fleet(NamedTuple):
         if (day := working_day(problem)) == math.inf:
             return unloading
         hours = usage.hours
-        haste = np.where(hours > 1, max(self.haste, _FIRST_HASTE), self.haste - _LEAST_HASTE)
-        shifts = np.sum(haste * hours * (hours ** (_STIFFNESS - 1) - 1)) / (_STIFFNESS - 1)
+        haste = np.where(hours > 1, max(self.haste, FIRST_HASTE), self.haste - _LEAST_HASTE)
+        shifts = np.sum(haste * hours * (hours ** (STIFFNESS - 1) - 1)) / (STIFFNESS - 1)
         return unloading + float(shifts * day * problem.rules["time_value"][0])
 
 

@@ -14,13 +14,14 @@ BARRIER = 1e7  # added where a flight would pass the depot; the tables are scale
 #: time_rate × max(driving, flying) + road_rate × driving + air_rate × flying + the customer's `fee`.
 #: For the wind, `drift` × the headway (see `general.caution`) counts against `max_flying` too. That leaves
 #: out the `overhead` that each leg of a flight takes, however short it is.
-#: With `directed`, legs come from `Tour.legs`: each adds its toll, and an operation pays a fine for the
-#: chance that its driving outlasts `max_driving`.
+#: With `directed`, legs come from `Tour.legs`, and each adds its toll. With `fined`, an operation pays for
+#: the chance that it outlasts the battery: see `fines`.
 RATES = record(
-    "time_rate road_rate air_rate max_driving max_flying drift overhead shared_variance"
+    "time_rate road_rate air_rate max_driving max_flying drift overhead"
+    " shared_variance leg_variance hold_up_variance"  # of driving; the first two per squared time
     " total mirror_total best_total cutoff",  # the mirror is the order driven backwards
     "size routes most_per_route span",  # the last is SPAN or SHORT_SPAN
-    "drones directed",
+    "drones directed fined",
 )
 LEG = np.dtype([(name, np.float32) for name in ("time", "toll", "variance")])
 PLACE = record("fee", "position", "depot")  # the fee is infinite for a place that no drone may serve
@@ -49,6 +50,7 @@ class Scan(NamedTuple):
     span: int
     directed: bool
     upstream: bool  # against the way that the vehicle drives
+    fined: bool
 
 
 class Tour(NamedTuple):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -104,6 +105,16 @@ def visit_order(legend: Legend, plan: Plan) -> list[list[int]]:
     return [[index[name] for stop in route for name in stop if index[name] != DEPOT] for route in routes]
 
 
+def order_of(model: TourModel, routes: list[list[int]]) -> Array:
+    """The model's places along these routes, which must be no more than it has."""
+    place = {int(site): number for number, site in enumerate(model.sites)}
+    between = np.flatnonzero(model.places["depot"])[SPAN:-SPAN].tolist()
+    order = list(range(SPAN))
+    for route, depot in zip_longest(routes, between):
+        order += [place[site] for site in route or ()] + ([] if depot is None else [depot])
+    return np.array([*order, *range(len(model.sites) - SPAN, len(model.sites))], np.int32)
+
+
 def build(
     legend: Legend, problem: Problem, state: State, plan: Plan, fewer: bool = False
 ) -> TourModel | None:
@@ -151,18 +162,27 @@ def undirected(problem: Problem, routes: list[list[int]], room: Room, reach: Rea
 
 def directed(problem: Problem, model: TourModel) -> TourModel:
     """With each leg's own time, cost and spread, as they are about halfway through a route."""
-    vehicle, rates, sites = problem.vehicles[0], model.rates.copy(), model.sites
-    routes, service = int(rates["routes"][0]), _service(problem, sites)
+    vehicle, sites = problem.vehicles[0], model.sites
+    routes, service = int(model.rates["routes"][0]), _service(problem, sites)
     halfway = min(working_day(problem), (len(sites) * model.hop / 2 + service.sum()) / routes) / 2
     roads = roads_at(problem, problem.rules["opening"][0] + halfway)
     roads = Roads(*(table[np.ix_(sites, sites)] for table in roads))
     legs = directed_legs(problem, roads, service, _tariff(problem, routes), model.hop)
-    endurance = min(1e5, vehicle["max_time"] / model.hop * (1 - 1e-6)) if problem.rules["hovers"][0] else 1e5
-    span = min(rates["span"][0], max(SHORT_SPAN, 2 + math.ceil(endurance)))
-    fill(rates, directed=True, span=span, max_driving=endurance, shared_variance=vehicle["day_cv"] ** 2)
     rooms = driving_rooms()
-    fines = np.where(rooms < min(vehicle["hover_margin"], rooms[-1]), math.inf, 0.0).astype(np.float32)
-    return replace(model, rates=rates, legs=legs, driving_fines=fines)
+    fines = np.where(rooms < min(vehicle["hover_margin"], rooms[-1]), math.inf, 0.0)
+    model = with_driving_fines(problem, replace(model, legs=legs), fines)
+    span = min(model.rates["span"][0], max(SHORT_SPAN, 2 + math.ceil(model.rates["max_driving"][0])))
+    fill(model.rates, directed=True, span=span)
+    return model
+
+
+def with_driving_fines(problem: Problem, model: TourModel, fines: Floats) -> TourModel:
+    """They are in hops, by `driving_rooms`, and replace the margin on the driving under a flight."""
+    vehicle, rates = problem.vehicles[0], model.rates.copy()
+    endurance = min(1e5, vehicle["max_time"] / model.hop * (1 - 1e-6)) if problem.rules["hovers"][0] else 1e5
+    fill(rates, fined=True, max_driving=endurance, hold_up_variance=vehicle["hold_up_variance"] / model.hop)
+    fill(rates, shared_variance=vehicle["day_cv"] ** 2, leg_variance=vehicle["leg_cv"] ** 2)
+    return replace(model, rates=rates, driving_fines=fines.astype(np.float32))
 
 
 def usual_drop(problem: Problem) -> float:

@@ -55,9 +55,8 @@ def _move_run(t: Tour, here: int, far_end: int, there: int, side: int) -> int:
 
 
 @inline
-def draw_move(t: Tour) -> int:
-    """Fill `pieces` with a random move and return how many there are; 0 if the draw made no move."""
-    here = SPAN + below(t.rng, t.rates.size - 2 * SPAN)
+def draw_move(t: Tour, here: int) -> int:
+    """Fill `pieces` with a random move at a position, and return how many; 0 if the draw made no move."""
     near = t.neighbours[t.order[here], int(uniform(t.rng) ** 2 * t.neighbours.shape[1])]
     there, bits, kind = t.places[near].position, below(t.rng, 1 << 30), uniform(t.rng)
     side, direction = bits & 1, (bits & 2) - 1

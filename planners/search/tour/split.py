@@ -4,7 +4,7 @@ import math
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Record
-from planners.search.tour.fines import driving_entry, flying_entry
+from planners.search.tour.fines import driving_entry, even_variance, flying_entry
 from planners.search.tour.layout import (
     BACKWARD,
     BARRIER,
@@ -79,11 +79,15 @@ def _within_reach(rates: Record, out: float, back: float, straight: float) -> bo
 
 
 @inline
-def _fine(t: Tour, start: Record, drop: Record, driving: float, own_variance: float) -> float:
-    rates = t.rates
-    fine = t.driving_fines[
-        driving_entry(driving, own_variance + rates.shared_variance * driving**2, rates.max_driving)
-    ]
+def _fine(t: Tour, first: int, flown: int, last: int, driving: float, scan: Scan) -> float:
+    """Of the operation over those cells."""
+    rates, start, drop, end = t.rates, t.cells[first], t.cells[flown], t.cells[last]
+    if scan.directed:
+        variance = end.variance - start.variance - drop.variance_saving
+    else:
+        variance = even_variance(rates, driving, last - first - 1)
+    variance += rates.shared_variance * driving**2
+    fine = t.driving_fines[driving_entry(driving, variance, rates.max_driving)]
     if len(t.flying_fines):
         out, overhead = t.air[start.place, drop.place], rates.overhead
         longest = rates.max_flying - 2 * overhead
@@ -114,12 +118,9 @@ def _least_into(t: Tour, at: int, latest: int, scan: Scan) -> float:
                 rates.time_rate * max(driving, flying) + rates.road_rate * driving + rates.air_rate * flying
             )
             fits = (driving <= rates.max_driving) & _within_reach(rates, out, drop.back, start.back)
-            if scan.directed and fits:
-                cost += end.toll - start.toll - drop.toll_saving
-                if start.label + drop.fee + cost < least:
-                    cost += _fine(
-                        t, start, drop, driving, end.variance - start.variance - drop.variance_saving
-                    )
+            cost += end.toll - start.toll - drop.toll_saving if scan.directed else 0.0
+            if scan.fined and fits and start.label + drop.fee + cost < least:
+                cost += _fine(t, first, flown, at, driving, scan)
             cheapest = min(cheapest, drop.fee + cost if fits else math.inf)
         least = min(least, start.label + cheapest)
     return least
@@ -138,7 +139,7 @@ def _load(t: Tour, last: int, direction: int, shift: float, scan: Scan) -> None:
 @inline
 def _close(t: Tour, cut: int, piece: Record, scan: Scan) -> float:
     """The total if the cells up to `cut` were followed by a piece and by all that lies beyond it now."""
-    row, least = _row(-piece.direction, Scan(scan.span, scan.directed, True)), math.inf
+    row, least = _row(-piece.direction, Scan(scan.span, scan.directed, True, scan.fined)), math.inf
     for offset in range(scan.span):
         position = piece.first + piece.direction * offset
         _put(t, cut + 1 + offset, t.order[position], scan)
@@ -168,19 +169,21 @@ def _price_move(t: Tour, pieces: int, scan: Scan) -> float:
 
 
 @step
-def _price_directed_move(t: Tour, pieces: int) -> float:
-    """Out of line, so as not to slow the undirected loop."""
-    return _price_move(t, pieces, Scan(t.rates.span, True, False))
+def _price_fined_move(t: Tour, pieces: int) -> float:
+    """Out of line, so as not to slow the loop without fines. Directed legs always have them."""
+    if t.rates.directed:
+        return _price_move(t, pieces, Scan(t.rates.span, True, False, True))
+    return _price_move(t, pieces, Scan(t.rates.span, False, False, True))
 
 
 @inline
 def price_move(t: Tour, pieces: int) -> float:
     """The total after a move. Exact but for the rare long piece whose labels have not settled."""
-    if t.rates.directed:
-        return _price_directed_move(t, pieces)
+    if t.rates.fined:
+        return _price_fined_move(t, pieces)
     if t.rates.span == SHORT_SPAN:
-        return _price_move(t, pieces, Scan(SHORT_SPAN, False, False))
-    return _price_move(t, pieces, Scan(SPAN, False, False))
+        return _price_move(t, pieces, Scan(SHORT_SPAN, False, False, False))
+    return _price_move(t, pieces, Scan(SPAN, False, False, False))
 
 
 @inline
@@ -208,13 +211,13 @@ def _relabel(t: Tour, first: int, length: int, direction: int, scan: Scan) -> No
 @step
 def relabel(t: Tour, first: int, length: int, direction: int) -> None:
     """Correct the labels of one piece, until they differ from its old ones by a constant."""
-    if t.rates.directed:
-        for upstream in range(2):
-            _relabel(t, first, length, direction, Scan(t.rates.span, True, upstream > 0))
+    if t.rates.fined:
+        for upstream in range(1 + t.rates.directed):
+            _relabel(t, first, length, direction, Scan(t.rates.span, t.rates.directed, upstream > 0, True))
     elif t.rates.span == SHORT_SPAN:
-        _relabel(t, first, length, direction, Scan(SHORT_SPAN, False, False))
+        _relabel(t, first, length, direction, Scan(SHORT_SPAN, False, False, False))
     else:
-        _relabel(t, first, length, direction, Scan(SPAN, False, False))
+        _relabel(t, first, length, direction, Scan(SPAN, False, False, False))
 
 
 @inline

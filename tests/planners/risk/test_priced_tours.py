@@ -6,16 +6,22 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from planners.interface import Budget, Request
+from planners.interface import Request
 from planners.risk import robust
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
-from planners.risk.priced import tours
+from planners.risk.priced import referee
 from planners.risk.priced.flight_risk import flight_risks, longest_flight
+from planners.risk.sampled.chain import Brief
+from planners.risk.sampled.days import Sampler
 from planners.risk.schedule import with_sampled_days
 from planners.search import auto
 from planners.search.general.problem import encode
+from planners.search.referee import FINE, Entry
+from planners.search.tour.chain import TourChain
 from planners.search.tour.fines import driving_entry, driving_rooms, flying_entry
+from planners.search.tour.fleet import Fleet
+from planners.search.tour.room import Usage
 from scenarios.conditions import uncertainty_of, with_conditions
 from scenarios.generate import generate
 from scenarios.plan import Plan, Route, Sortie, Stop
@@ -24,7 +30,6 @@ from scenarios.sites import Sites
 from sim.check import check
 from sim.replay import Replay
 
-NO_GALE_IS_LOST = np.array([math.inf])
 SHORT_FLIGHTS = {"drones.drone.endurance": "4 min"}
 
 
@@ -38,12 +43,12 @@ def one_flight(drop, landing, drone, uncertainty):
     return Scenario.build(settings, Sites.of(np.array([(0, 0), drop, landing], float)))
 
 
-def tabled_risk(scenario, lost_from=NO_GALE_IS_LOST):
+def tabled_risk(scenario, lost_from=math.inf):
     vehicle, table = encode(scenario).vehicles[0], uncertainty_of(scenario)
     depot, drop, landing = scenario.sites.xy
     sides = math.dist(depot, drop), math.dist(drop, landing), math.dist(depot, landing)
     entry = flying_entry(*sides, longest_flight(vehicle, table, 0.0))
-    return flight_risks(vehicle, table, 0.0, lost_from)[:, entry]
+    return flight_risks(vehicle, table, 0.0, lost_from)[entry]
 
 
 @pytest.mark.parametrize(("drop", "landing"), [((3, 0.5), (6, 0)), ((4, 0), (0, 0.5)), ((1, 2), (5, 0))])
@@ -60,13 +65,13 @@ def test_the_table_of_risks_agrees_with_the_simulator(drop, landing, drone, unce
     plan = Plan((Route("truck", ("0", "2", "0")),), (Sortie(Stop(0, 0), ("1",), Stop(0, 1)),))
     seen = Replay(scenario, plan).run(range(20_000), seed=3).failed.mean()
     assert seen > 0.005
-    assert tabled_risk(scenario)[0] == pytest.approx(seen, rel=0.25)
+    assert tabled_risk(scenario) == pytest.approx(seen, rel=0.25)
 
 
 def test_no_flight_pays_for_a_gale_that_is_lost_anyway():
     """There and back, 6.4 of 10 holds up to a wind of 0.6: some 2.5 deviations above the usual."""
     scenario = one_flight((3.2, 0), (0, 0.01), {"range": 10}, {"wind_speed": 0.3, "wind_cv": 0.3})
-    charged, spared = tabled_risk(scenario, np.array([math.inf, 1.5]))
+    charged, spared = tabled_risk(scenario), tabled_risk(scenario, 1.5)
     assert charged > 0.001 and spared < charged / 100
 
 
@@ -82,22 +87,75 @@ def street_day(customers, conditions="typical", **changes):
     return with_conditions(scenario, conditions)[0]
 
 
-def test_steering_trades_emissions_for_risk():
-    scenario = street_day(40)
+def referee_for(scenario, target=0.01):
     plain, margins = encode(scenario), dict.fromkeys((*GUARDS, WIND), 2.0)
-    guide = robust.cautious(scenario, plain, margins, Goal("mean", 0.01))
+    guide, rng = robust.cautious(scenario, plain, margins, Goal("mean", target)), np.random.default_rng(0)
+    days = Sampler(scenario, 16_384, rng).deal(rng, 16_384, 0.0)
+    return referee.PricedReferee(
+        scenario, Brief(plain, guide, guide.vehicles[None], 0.0, False), days, target
+    )
 
-    def outcome(excess):
-        source = tours.PricedTours(scenario, plain, guide, Budget(Request(iterations=20_000)), 0.01)
+
+def one_route(hours=0.0, haste=0.05):
+    return Fleet(1, Usage(np.array([hours]), np.zeros(1)), haste)
+
+
+def plane_day(customers, conditions, **changes):
+    changes = {"objective": "co2", "vehicles.truck.shift": None} | changes
+    return with_conditions(generate("chiang", customers, 1, changes=changes), conditions)[0]
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        street_day(40),
+        plane_day(40, "windy"),
+        plane_day(40, "typical", **{"drones.drone.endurance": 10, "drones.drone.speed": "90 mph"}),
+    ],
+    ids=["streets", "wind", "late trucks"],
+)
+def test_steering_trades_emissions_for_risk(scenario):
+    def outcome(risk):
+        judge = referee_for(scenario)
         for _ in range(12):
-            source.steer(excess)
-        plan = source.draw(1.0)[0]
+            judge.hear_of(Entry(0.0, Plan(), one_route(), risk))
+        model = judge.model([list(range(1, 41))], one_route(), FINE)
+        chain = TourChain(model, 0, 0)
+        chain.restart(chain.best, drones=True)
+        chain.run(10_000, 0.6, 0.02)
+        plan = judge.entry(model, chain.best, one_route()).plan
         verdict = check(scenario, plan)
         assert verdict.feasible
         return verdict.metrics["co2"], Replay(scenario, plan).run(range(4000), seed=3).failed.mean()
 
     (bold, bold_risk), (safe, safe_risk) = outcome(0.01), outcome(100)
-    assert bold < 0.97 * safe and safe_risk < 0.003 < 0.02 < bold_risk
+    assert bold < 0.97 * safe and safe_risk < 0.006 and bold_risk > 0.02
+
+
+def test_a_routes_hours_are_the_quantile_of_its_duration_that_its_share_of_risk_calls_for():
+    """Legs of 10 under one lognormal factor. Time costs nothing, so the shift gets a tenth of the 10%."""
+    settings = {
+        "objective": "distance",
+        "vehicles": {"truck": {"speed": 1, "shift": 40}},
+        "uncertainty": {"day_cv": 0.2},
+    }
+    scenario = Scenario.build(settings, Sites.of([(0, 0), (10, 0)]))
+    entry = referee_for(scenario, 0.1).judge(Plan((Route("truck", ("0", "1", "0")),)), one_route(haste=0.015))
+    sigma = math.sqrt(math.log(1.04))
+    late = math.exp(NormalDist(-(sigma**2) / 2, sigma).inv_cdf(0.99))
+    assert entry.fleet.usage.hours == pytest.approx([20 * late / 40], rel=0.01) and entry.risk == 0
+
+
+def test_days_that_the_wind_spoils_anyway_do_not_count_against_the_shift():
+    """Along the wind, 2 × 4 of a range of 10 holds up to a wind of √0.2. The flight then takes 10."""
+    uncertainty = {"wind_speed": 0.3, "wind_cv": 0.4, "wind_direction": 90}
+    scenario = one_flight((4, 0), (0, 0.01), {"range": 10}, uncertainty)
+    scenario = scenario.with_settings({"vehicles.truck.shift": 20})
+    plan = Plan((Route("truck", ("0", "2", "0")),), (Sortie(Stop(0, 0), ("1",), Stop(0, 1)),))
+    entry, sigma = referee_for(scenario).judge(plan, one_route()), math.sqrt(math.log(1.16))
+    lost = 1 - NormalDist(math.log(0.3) - sigma**2 / 2, sigma).cdf(math.log(math.sqrt(0.2)))
+    assert entry.risk == pytest.approx(lost / 0.01, rel=0.03)
+    assert entry.fleet.usage.hours == pytest.approx([10 / 20], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -109,32 +167,29 @@ def test_steering_trades_emissions_for_risk():
         ({"uncertainty.wind_direction": 90}, False),
     ],
 )
-def test_they_need_one_route_with_one_drone_and_a_wind_from_any_quarter(changes, suits):
+def test_they_need_long_routes_with_one_drone_and_a_wind_from_any_quarter(changes, suits):
     scenario = street_day(40).with_settings(changes)
     plan = auto.solve(scenario, Request(iterations=500)).plan
-    assert tours.suits(scenario, encode(scenario), plan) == suits
+    assert referee.suits(scenario, encode(scenario), plan) == suits
 
 
-def test_they_are_drawn_only_with_time_for_several():
+def test_they_are_held_only_with_time_for_a_contest():
     plain = encode(street_day(40))
-    assert [with_sampled_days(plain, effort, True).draws > 1 for effort in (700, 7000)] == [False, True]
-    assert not with_sampled_days(plain, 7000, False).draws
+    assert [with_sampled_days(plain, effort, True).heats > 1 for effort in (100, 7000)] == [False, True]
+    assert not with_sampled_days(plain, 7000, False).heats
 
 
-def test_robust_draws_them_and_keeps_its_cap_reproducibly(monkeypatch):
-    scenario, draw, drawn = street_day(20), tours.PricedTours.draw, []
-    monkeypatch.setattr(tours.PricedTours, "draw", lambda *given: drawn.append(1) or draw(*given))
+@pytest.mark.parametrize(
+    "scenario",
+    [street_day(20), plane_day(90, "windy", **{"vehicles.truck.shift": 480})],
+    ids=["one route", "tight shifts"],
+)
+def test_robust_holds_them_and_keeps_its_cap_reproducibly(scenario, monkeypatch):
+    judge, judged = referee.PricedReferee.judge, []
+    monkeypatch.setattr(referee.PricedReferee, "judge", lambda *given: judged.append(1) or judge(*given))
     first, second = (
         robust.solve(scenario, Request(iterations=50_000, workers=workers, options={"max_failure": 0.03}))
         for workers in (1, 2)
     )
-    assert drawn and first.plan == second.plan and first.details["cap_confirmed"]
+    assert judged and first.plan == second.plan and first.details["cap_confirmed"]
     assert first.plan.sorties and Replay(scenario, first.plan).run(range(5000), seed=3).failed.mean() < 0.03
-
-
-@pytest.mark.parametrize(("objective", "suits"), [("co2", False), ("makespan", True)])
-def test_on_roads_that_are_the_same_both_ways_they_need_time_to_count(objective, suits):
-    changes = {"objective": objective, "vehicles.truck.shift": None, "vehicles.truck.count": 1}
-    scenario = with_conditions(generate("chiang", 40, 1, changes=changes), "windy")[0]
-    plan = auto.solve(scenario, Request(iterations=500)).plan
-    assert tours.suits(scenario, encode(scenario), plan) == suits

@@ -119,7 +119,7 @@ def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
     for seed in range(3):
         refinery = Refinery(scenario, brief, goal, Budget(Request(iterations=4000, seed=seed)), 0.008, 500)
         assert refinery.take([bold.plan, safe.plan])
-        plans = [plan for plan, risk in refinery.run(1.0, reshapes=False) if risk <= 0.008]
+        plans = [plan for plan, risk in refinery.run(1.0, CORRECTED) if risk <= 0.008]
         assert check(scenario, plans[-1]).metrics["co2"] < 1.03 * bold.objective
 
 
@@ -138,6 +138,8 @@ def test_risk_that_goes_for_free_is_taken_out_of_the_best_plan_on_paper(monkeypa
     for seed in range(2):
         refinery = Refinery(scenario, brief, goal, Budget(Request(iterations=12_000, seed=seed)), 0.008, 500)
         assert refinery.take([safe.plan, bold.plan])
-        plan = [plan for plan, risk in refinery.run(1.0, reshapes=True) if risk <= 0.008][-1]
+        plan = [plan for plan, risk in refinery.run(1.0, CORRECTED._replace(reshapes=True)) if risk <= 0.008][
+            -1
+        ]
         assert check(scenario, plan).metrics["co2"] < 1.02 * bold.objective
         assert Replay(scenario, plan).run(range(4000), seed=7).failed.mean() < 0.015

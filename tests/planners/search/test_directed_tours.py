@@ -66,7 +66,7 @@ def test_labels_stay_exact_through_moves_that_turn_pieces_round(seed, endurance)
         assert proposer.current_total * model.worth == pytest.approx(
             least_emissions(problem, order, span), 1e-5
         )
-        mirror = proposer._tour.rates["mirror_total"] * model.worth
+        mirror = proposer.tour.rates["mirror_total"] * model.worth
         assert mirror == pytest.approx(least_emissions(problem, order[::-1], span), 1e-5)
     verdict = check(scenario, tour.to_plan(scenario, model, proposer.best, span))
     assert verdict.feasible

@@ -12,6 +12,7 @@ from planners.search.auto import solve
 from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
 from planners.search.general.problem import encode
+from planners.search.referee import Referee
 from planners.search.tour.fleet import Fleet, plausible_fleets
 from planners.search.tour.room import Usage
 from scenarios.generate import generate
@@ -50,7 +51,7 @@ def test_a_fleet_one_smaller_wins_when_it_can_do_the_work():
     thirds = (ids[1:11], ids[11:31], ids[31:])
     chain = Chain(problem, 0)
     chain.restart(to_state(scenario, problem, Plan(tuple(Route("truck", ("0", *t, "0")) for t in thirds))))
-    contest = heats.Heats(scenario, problem, Budget(Request(iterations=20_000)), itertools.count())
+    contest = heats.Heats(Referee(scenario, problem), Budget(Request(iterations=20_000)), itertools.count())
     verdict = check(scenario, contest.hold(chain.best, 6, 1.0)[0])
     assert verdict.feasible and verdict.metrics["cost"] == pytest.approx(2 * 100 + 120)
 
@@ -75,7 +76,7 @@ def test_which_fleets_compete(now, count, sizes):
 def test_the_haste_settles_where_the_shifts_are_nearly_full(needed, softness):
     fleet = Fleet(2, usage(1, 1))
     for _ in range(12):
-        hours = 0.97 * (needed / fleet.haste) ** softness
+        hours = 0.985 * (needed / fleet.haste) ** softness
         fleet = fleet.steered(usage(hours, hours))
     assert fleet.haste == pytest.approx(needed, rel=0.02)
 

@@ -1,0 +1,99 @@
+"""Heats in which each flight pays for its own risk, at a price that sampled days correct."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from planners.risk.forecasting import playable
+from planners.risk.padding import editable
+from planners.risk.priced.flight_risk import flight_risks, longest_flight
+from planners.risk.sampled.chain import Brief, SampledChain
+from planners.risk.sampled.layout import Days
+from planners.risk.schedule import goes_by_tours
+from planners.search.general.chain import Chain
+from planners.search.general.convert import to_state
+from planners.search.general.layout import fill
+from planners.search.general.problem import Problem
+from planners.search.referee import Entry, Referee
+from planners.search.tour.fines import driving_rooms
+from planners.search.tour.fleet import Fleet
+from planners.search.tour.model import Reach, TourModel, build, usual_drop, with_driving_fines
+from planners.search.tour.room import FEW_ROUTES, usage_of, working_day
+from scenarios.conditions import uncertainty_of
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+
+#: Of the whole target, in typical moves: to begin with, the least and the most.
+_FIRST_PRICE, _PRICES = 4.0, (0.05, 200.0)
+_GALES = 0.85  # times the target: the share of days that the wind alone is taken to spoil
+_AIM = 0.93  # of the target; sampled days spend the rest
+_STEERING, _LONGEST_STEP = 0.7, 1.5
+_SHIFT_SHARES = 0.1, 0.9  # of the target: the least and the most
+_SHIFT_TAIL = 0.025  # of a shift: so much more work makes an overrun e times as likely
+
+
+def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
+    """Whether the work of this plan is for a few long routes, and the wind may come from any quarter."""
+    table = uncertainty_of(scenario)
+    if not goes_by_tours(plain) or (table.wind_speed > 0 and table.wind_direction is not None):
+        return False
+    timer = Chain(plain, 0)
+    timer.restart(to_state(scenario, plain, plan))
+    return len(plan.routes) <= FEW_ROUTES and build(scenario, plain, timer.best, plan) is not None
+
+
+class PricedReferee(Referee):
+    """Its entries' risks are as multiples of the target, and leave out overrun shifts."""
+
+    def __init__(self, scenario: Scenario, brief: Brief, days: Days, target: float) -> None:
+        super().__init__(scenario, brief.guide)
+        self._scenario, self._brief, self._days, self._target = scenario, brief, days, target
+        unhurried = editable(brief.plain)
+        fill(unhurried.vehicles, shift=math.inf)
+        fill(unhurried.rules, closing=math.inf)
+        self._auditor = SampledChain(brief._replace(plain=unhurried), days.figures["count"], 0, 0)
+        self._shift, self._scale = working_day(brief.plain), float(brief.guide.rules["scale"][0])
+        vehicle, table, drop = brief.plain.vehicles[0], uncertainty_of(scenario), usual_drop(brief.guide)
+        self._longest, self._risks = longest_flight(vehicle, table, drop), np.zeros(0)
+        if 0 < self._longest < math.inf:
+            self._risks = flight_risks(vehicle, table, drop, -ndtri(_GALES * target))
+        self._price = _FIRST_PRICE * self._scale
+
+    @property
+    def price(self) -> float:
+        """Of failing on every day."""
+        return self._price / self._target
+
+    def model(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> TourModel:
+        model = super().model(routes, fleet, reach)
+        price = self.price / model.worth
+        model = with_driving_fines(self.problem, model, price * ndtr(-driving_rooms()))
+        if len(self._risks):
+            in_hops = self._longest / self.problem.vehicles["speed"][0] / model.hop
+            fill(model.rates, drift=0.0, max_flying=in_hops + 2 * model.rates["overhead"])
+        return replace(model, flying_fines=(price * self._risks).astype(np.float32))
+
+    def judge(self, plan: Plan, fleet: Fleet) -> Entry:
+        if (state := playable(self._scenario, self._brief, plan)) is None:
+            return Entry(math.inf, plan, fleet)
+        mean, deviation, risk = self._auditor.meet(state, self._days)
+        share = self._shift_share(fleet)
+        hours = self._auditor.longest_days(share * self._target / len(plan.routes)) / self._shift
+        usage, risk = usage_of(self.problem, state)._replace(hours=hours), risk / self._target
+        value = mean + self._brief.tail_weight * deviation + self._price * (risk + share - 1)
+        return Entry(value + fleet.cost_of_fitting(self.problem, usage), plan, fleet.steered(usage), risk)
+
+    def hear_of(self, leader: Entry) -> None:
+        if math.isfinite(leader.risk):
+            excess = leader.risk / (_AIM * (1 - self._shift_share(leader.fleet)))
+            step = np.clip(excess**_STEERING, 1 / _LONGEST_STEP, _LONGEST_STEP)
+            self._price = self._scale * float(np.clip(self._price / self._scale * step, *_PRICES))
+
+    def _shift_share(self, fleet: Fleet) -> float:
+        """Of the target: that at which less risk costs as much on the shifts as it does on the flights."""
+        if self._shift == math.inf:
+            return 0.0
+        cost = fleet.routes * fleet.price_of_time(self.problem) * _SHIFT_TAIL * self._shift
+        return float(np.clip(cost / self._price, *_SHIFT_SHARES))

@@ -1,0 +1,61 @@
+"""Breeding the heats' orders, one line for each size of fleet."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from planners.interface import Budget
+from planners.search.cooling import Cooling, chain_count, ends_of_parts
+from planners.search.referee import FINE, ROUGH, Entry, Referee, ranked
+from planners.search.tour import herd
+from planners.search.tour.chain import TourChain
+from planners.search.tour.model import order_of, visit_order
+
+_GENERATIONS, _ROUGH_GENERATIONS = 12, 9
+_SURVIVORS = 6
+# These two go from the first generation to the last.
+_VARIETY = Cooling(0.04, 0.005)  # the price of losing it
+_BEHIND = Cooling(0.05, 0.002)  # of the objective: a line that is so far behind dies out
+
+
+class Line:
+    """The orders of entries that have equally many routes. In both, the best come first."""
+
+    def __init__(self, referee: Referee, founders: Sequence[Entry]) -> None:
+        routes = [visit_order(referee.legend, entry.plan) for entry in founders]
+        self._referee, self._routes, self._founders = referee, routes[0], len(founders)
+        self.leader = founders[0]._replace(fleet=founders[0].fleet._replace(routes=len(routes[0])))
+        model = referee.model(self._routes, self.leader.fleet, ROUGH)
+        self._orders = np.array([order_of(model, each) for each in routes])
+
+    def breed(self, generation: int, budget: Budget, streams: Iterator[int], until: float) -> None:
+        """The worst orders drop out first."""
+        progress, fleet = generation / (_GENERATIONS - 1), self.leader.fleet
+        kept = math.ceil(self._founders * (_SURVIVORS / self._founders) ** progress)
+        model = self._referee.model(self._routes, fleet, ROUGH if generation < _ROUGH_GENERATIONS else FINE)
+        chains = [TourChain(model, budget.request.seed, next(streams)) for _ in range(chain_count(budget))]
+        herds = herd.share_out(chains, self._orders[:kept], fleet)
+        self._orders = herd.improved(herds, budget, until, _VARIETY.at(progress))
+        self.leader = self._referee.entry(model, self._orders[0], fleet)
+
+    def survivors(self) -> list[Entry]:
+        model = self._referee.model(self._routes, self.leader.fleet, FINE)
+        return [self._referee.entry(model, order, self.leader.fleet) for order in self._orders[:_SURVIVORS]]
+
+
+def descendants(
+    referee: Referee, entries: list[Entry], budget: Budget, streams: Iterator[int], until: float
+) -> list[Entry]:
+    """Of those entries, after breeding up to that share of the budget. In both, the best come first."""
+    if budget.exhausted:
+        return entries
+    sizes = dict.fromkeys(len(entry.plan.routes) for entry in entries)
+    lines = [Line(referee, [e for e in entries if len(e.plan.routes) == size]) for size in sizes]
+    for generation, end in enumerate(ends_of_parts(budget, until, _GENERATIONS)):
+        best, lag = min(line.leader.promise for line in lines), _BEHIND.at(generation / (_GENERATIONS - 1))
+        lines = [line for line in lines if line.leader.promise <= best + lag * abs(best)]
+        for line, part in zip(lines, ends_of_parts(budget, end, len(lines)), strict=False):
+            line.breed(generation, budget, streams, part)
+        referee.hear_of(ranked(line.leader for line in lines)[0])
+    return ranked(entry for line in lines for entry in line.survivors())

@@ -1,0 +1,49 @@
+"""What a contest of tours knows of the scenario: the model to search, and the verdict on a plan."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from planners.search.general.chain import Chain
+from planners.search.general.convert import Legend, to_state
+from planners.search.general.layout import Array
+from planners.search.general.problem import Problem
+from planners.search.tour.chain import to_plan
+from planners.search.tour.fleet import Fleet
+from planners.search.tour.layout import SHORT_SPAN, SPAN
+from planners.search.tour.model import Reach, TourModel, around
+from planners.search.tour.room import usage_of
+from scenarios.plan import Plan
+
+ROUGH, FINE = Reach(SHORT_SPAN, 20, 4.0), Reach(SPAN, 32, 12.0)
+
+
+class Entry(NamedTuple):
+    promise: float  # the objective that it may have once it keeps its shifts
+    plan: Plan
+    fleet: Fleet  # steered, for going on with it
+    risk: float = math.nan  # if the referee measures any
+
+
+def ranked(entries: Iterable[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda entry: entry.promise)
+
+
+class Referee:
+    def __init__(self, legend: Legend, problem: Problem) -> None:
+        self.legend, self.problem, self._timer = legend, problem, Chain(problem, 0)
+
+    def model(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> TourModel:
+        return around(self.problem, routes, fleet.room(len(self.problem.sites) - 1), reach)
+
+    def entry(self, model: TourModel, order: Array, fleet: Fleet) -> Entry:
+        return self.judge(to_plan(self.legend, model, order), fleet)
+
+    def judge(self, plan: Plan, fleet: Fleet) -> Entry:
+        self._timer.restart(to_state(self.legend, self.problem, plan))
+        usage, score = usage_of(self.problem, self._timer.best), self._timer.best_score
+        promise = float(score["objective"]) + fleet.cost_of_fitting(self.problem, usage)
+        return Entry(math.inf if score["broken"] else promise, plan, fleet.steered(usage))
+
+    def hear_of(self, leader: Entry) -> None:
+        """A referee with prices of its own may correct them by each new leader."""
