@@ -15,6 +15,7 @@ _LEAST_WORTH = (
 )
 _AIMS = (0.8, 0.7, 0.55, 0.4)  # as shares of the cap
 _HOPES = (0.5, 2.0)  # in deviations below the failures seen; the second once no plan is left by the first
+_FAR_BETTER, _PATIENCE = 0.1, 3.0  # a share of the objective, and the factor on the days that it is worth
 _BAD_LUCK = 2.5  # times the days that a confirmation takes on average
 
 Replayer = Callable[[Candidate, int, int], Trial]  # on so many selection days, from that one on
@@ -66,6 +67,11 @@ def _days_to_confirm(candidate: Candidate, selected: Trial | None, cap: float, h
     return missing / gain if gain > 0 else math.inf
 
 
+def _first_gain(value: float, worst: float) -> float:
+    """Confirming any plan comes first, but a far better one is worth a few times the days."""
+    return 1 + min((worst - value) / (_FAR_BETTER * abs(worst) + 1e-300), 1.0) * (_PATIENCE - 1)
+
+
 def race(
     candidates: list[Candidate], cap: float, replay: Replayer, days_left: Callable[[], float]
 ) -> tuple[Candidate, bool]:
@@ -95,9 +101,9 @@ def race(
         bar = math.inf if best is None else value(best)
         if not (needs := contenders(bar, _HOPES[0]) or contenders(bar, _HOPES[1])):
             break
-        turn = max(
-            needs, key=lambda n: (1.0 if best is None else bar - value(n)) / max(needs[n], first_batch)
-        )
+        worst = max(map(value, needs))
+        gains = {n: _first_gain(value(n), worst) if best is None else bar - value(n) for n in needs}
+        turn = max(needs, key=lambda n: gains[n] / max(needs[n], first_batch))
         if (before := selected.get(turn)) is None:
             selected[turn] = replay(candidates[turn], 0, first_batch)
         else:

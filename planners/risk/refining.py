@@ -43,7 +43,7 @@ _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than ther
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-_HEATS_SHARES, _SKETCHES_SHARE = (0.85, 0.72), 0.75  # of the time; the second if that is ample for heats
+_SHORT_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE = 0.9, 0.72, 0.75  # of the time
 _BREEDING, _DRAWING = 0.88, 0.7  # of the time for each of those; the rest polishes their finalists
 _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
@@ -102,19 +102,28 @@ class Refinery:
     def run(self, until: float, schedule: Schedule) -> list[tuple[Plan, float]]:
         """Search up to that share of the budget. Returns plans with their risks, the safest first.
 
-        Unless the schedule `reshapes` the routes it stays cool, so as not to melt what a better search has
-        built. It begins with the schedule's priced `heats` or its `contests` of sketches.
+        It begins with the schedule's priced `heats` or its `contests` of sketches, if it has any.
         """
-        budget, size, reshapes = self.budget, len(self.brief.guide.sites), schedule.reshapes
         self._confer()
-        left, from_rounds = until - position(budget), reshapes and not (schedule.heats or schedule.contests)
-        if schedule.heats:
-            share = _HEATS_SHARES[schedule.heats == heats.MOST]
-            self._breed_tours(position(budget) + share * left, schedule.heats)
-        if schedule.contests:
-            self._draw_sketches(position(budget) + _SKETCHES_SHARE * left, schedule.contests)
-        if schedule.heats or schedule.contests:
-            self._starts.insert(0, self._next_start())
+        begin = position(self.budget)
+        if 0 < schedule.heats < heats.MOST:  # more heats gain more than anything else would
+            self._breed_tours(begin + _SHORT_HEATS_SHARE * (until - begin), schedule.heats)
+            self._secure(self._next_start(), until, _POLISH.times(_COOLEST))
+        else:
+            if schedule.heats:
+                self._breed_tours(begin + _HEATS_SHARE * (until - begin), schedule.heats)
+            if schedule.contests:
+                self._draw_sketches(begin + _SKETCHES_SHARE * (until - begin), schedule.contests)
+            if schedule.heats or schedule.contests:
+                self._starts.insert(0, self._next_start())
+            self._improve(until, schedule.reshapes, not (schedule.heats or schedule.contests))
+        finds = self._finds()
+        chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
+        return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+
+    def _improve(self, until: float, reshapes: bool, after_rounds: bool) -> None:
+        """Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built."""
+        budget, size, from_rounds = self.budget, len(self.brief.guide.sites), reshapes and after_rounds
         begin, before = position(budget), budget.iterations
         stages = _STAGES if from_rounds else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
@@ -142,10 +151,7 @@ class Refinery:
         self._anneal(self._confer().state, self._fine, cooled, _POLISH.times(warmth))
         unsparing = self._fine._replace(thrift=0.0)  # or the fine within the target outweighs what is left
         self._anneal(leader(self._finds(), self._target).state, unsparing, polished, _QUENCH)
-        self._secure(until, _POLISH.times(warmth))
-        finds = self._finds()
-        chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
-        return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+        self._secure(self._confer().state, until, _POLISH.times(warmth))
 
     def _breed_tours(self, until: float, count: int) -> None:
         """Hold so many priced heats on each core, and polish their finalists."""
@@ -203,11 +209,13 @@ class Refinery:
         self._confer()
         return most_promising(self._finds(), self._target, self._chains[0].price).state
 
-    def _secure(self, until: float, cooling: Cooling) -> None:
+    def _secure(self, best: State, until: float, cooling: Cooling) -> None:
         """Make a safer copy of the best find, to fall back on if there are too few days to confirm that."""
-        best, safer = self._confer(), _FALLBACK if self._aim < 1 else 1.0
-        start: State | None = best.state
+        safer = _FALLBACK if self._aim < 1 else 1.0
+        start: State | None = best
         for end in ends_of_parts(self.budget, until, _FALLBACK_TRIES):
+            if position(self.budget) >= end:
+                continue
             for chain in self._chains:
                 chain.target = safer * self._target
                 if start is None:

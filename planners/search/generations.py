@@ -7,12 +7,12 @@ import numpy as np
 
 from planners.interface import Budget
 from planners.search.cooling import Cooling, chain_count, ends_of_parts
-from planners.search.referee import FINE, ROUGH, Entry, Referee, ranked
+from planners.search.referee import FINE, ROUGH, Entry, Referee
 from planners.search.tour import herd
 from planners.search.tour.chain import TourChain
 from planners.search.tour.model import order_of, visit_order
 
-_GENERATIONS, _ROUGH_GENERATIONS = 12, 9
+_GENERATIONS, _ROUGH_GENERATIONS = 12, 10
 _SURVIVORS = 6
 # These two go from the first generation to the last.
 _VARIETY = Cooling(0.04, 0.005)  # the price of losing it
@@ -53,9 +53,10 @@ def descendants(
     sizes = dict.fromkeys(len(entry.plan.routes) for entry in entries)
     lines = [Line(referee, [e for e in entries if len(e.plan.routes) == size]) for size in sizes]
     for generation, end in enumerate(ends_of_parts(budget, until, _GENERATIONS)):
-        best, lag = min(line.leader.promise for line in lines), _BEHIND.at(generation / (_GENERATIONS - 1))
-        lines = [line for line in lines if line.leader.promise <= best + lag * abs(best)]
+        best = min(referee.standing(line.leader) for line in lines)
+        bar = best + _BEHIND.at(generation / (_GENERATIONS - 1)) * abs(best)
+        lines = [line for line in lines if referee.standing(line.leader) <= bar]
         for line, part in zip(lines, ends_of_parts(budget, end, len(lines)), strict=False):
             line.breed(generation, budget, streams, part)
-        referee.hear_of(ranked(line.leader for line in lines)[0])
-    return ranked(entry for line in lines for entry in line.survivors())
+        referee.hear_of(referee.ranked(line.leader for line in lines)[0])
+    return referee.ranked(entry for line in lines for entry in line.survivors())

@@ -17,7 +17,7 @@ from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, p
 from planners.search.general.convert import to_plan
 from planners.search.general.layout import State
 from planners.search.generations import descendants
-from planners.search.referee import FINE, ROUGH, Entry, Referee, ranked
+from planners.search.referee import FINE, ROUGH, Entry, Referee
 from planners.search.tour.chain import TourChain
 from planners.search.tour.fleet import Fleet, plausible_fleets
 from planners.search.tour.model import Reach, visit_order
@@ -67,21 +67,22 @@ class Heats:
             cool(tours, self.budget, begin + _SHORTENING * (end - begin), _SHORTEN)
             entries = self._finish(tours, fleets[size], end, _HEAT)
             fleets[size], held[size] = entries[0].fleet, held[size] + 1
-            self.entries = ranked(self.entries + entries)
-            if any(entry is self.entries[0] for entry in entries):
-                self.referee.hear_of(self.entries[0])
+            self.referee.hear_of(entries[0])
+            self.entries = self.referee.ranked(self.entries + entries)
 
     def _narrow(self, until: float) -> None:
         """Only the finalists go on, each to a mild cooling that keeps its shape."""
         best, self.entries = self.entries[:_FINALISTS], []
         for entry, end in zip(best, ends_of_parts(self.budget, until, len(best)), strict=False):
             tours = self._tours(visit_order(self.legend, entry.plan), entry.fleet, FINE)
-            self.entries.append(ranked([entry, *self._finish(tours, entry.fleet, end, _AGAIN)])[0])
-        self.entries = ranked(self.entries + best[len(self.entries) :])
+            self.entries.append(
+                self.referee.ranked([entry, *self._finish(tours, entry.fleet, end, _AGAIN)])[0]
+            )
+        self.entries = self.referee.ranked(self.entries + best[len(self.entries) :])
 
     def _lag(self, size: int) -> float:
-        best = self.entries[0].promise
-        own = next(entry.promise for entry in self.entries if entry.fleet.routes == size)
+        best = self.referee.standing(self.entries[0])
+        own = self.referee.standing(next(entry for entry in self.entries if entry.fleet.routes == size))
         return min((own - best) / (_BEHIND * abs(best) + 1e-9), 1e3) if math.isfinite(own) else 1e3
 
     def _tours(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> list[TourChain]:

@@ -22,11 +22,7 @@ class Entry(NamedTuple):
     promise: float  # the objective that it may have once it keeps its shifts
     plan: Plan
     fleet: Fleet  # steered, for going on with it
-    risk: float = math.nan  # if the referee measures any
-
-
-def ranked(entries: Iterable[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: entry.promise)
+    risk: float = 0.0  # if the referee measures any
 
 
 class Referee:
@@ -45,5 +41,12 @@ class Referee:
         promise = float(score["objective"]) + fleet.cost_of_fitting(self.problem, usage)
         return Entry(math.inf if score["broken"] else promise, plan, fleet.steered(usage))
 
-    def hear_of(self, leader: Entry) -> None:
-        """A referee with prices of its own may correct them by each new leader."""
+    def standing(self, entry: Entry) -> float:
+        """What entries are compared by."""
+        return entry.promise
+
+    def ranked(self, entries: Iterable[Entry]) -> list[Entry]:
+        return sorted(entries, key=self.standing)
+
+    def hear_of(self, entry: Entry) -> None:
+        """A referee with prices of its own may correct them by each heat, and each generation's leader."""

@@ -1,4 +1,4 @@
-"""The chance that a drone's own flying drains its battery, for each triangle of `tour.fines`."""
+"""The chance that a battery runs out, for the entries of `tour.fines`: by flying, or by a hold-up below."""
 
 import math
 
@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from planners.risk.padding import factor_of
 from planners.risk.sampled.days import GOLDEN, lognormal
 from planners.search.general.layout import Record
-from planners.search.tour.fines import LENGTHS, SKEWS, SPANS
+from planners.search.tour.fines import DRIVES, LENGTHS, SKEWS, SPANS
 from scenarios.schema.uncertainty import Uncertainty
 from scenarios.sites import Floats
 
@@ -16,6 +16,7 @@ _WINDS = 384  # pairs of a speed and a direction
 _DEVIATIONS = -1.5, 4.5  # of the wind's speed
 _STRONGEST = 0.99  # of the drone's speed
 _BLUR = 0.01  # the least spread, in logarithms; about the size of an entry
+_NEGLIGIBLE = 1e-8  # no shorter flight is tabulated
 _FADING = 0.3  # in deviations: how gradually stronger winds stop counting
 
 
@@ -31,6 +32,17 @@ def _overhead(vehicle: Record, drop: float) -> float:
 
 def _middles(count: int) -> Floats:
     return (np.arange(count) + 0.5) / count
+
+
+def hold_up_risks(table: Uncertainty, endurance: float) -> Floats:
+    """In the order of `tour.fines.hold_up_entry`; empty if there are none. One hold-up is all it takes.
+
+    Their lengths have so long a tail that a variance would miss nearly all of this.
+    """
+    kinds = (table.incident_rate, table.incident_delay), (table.breakdown_rate, table.repair_time)
+    driving = _middles(DRIVES) * endurance
+    risks = [rate * driving * np.exp((driving - endurance) / mean) for rate, mean in kinds if rate and mean]
+    return np.sum(risks, axis=0) if risks else np.zeros(0)
 
 
 def _through_air(wind: Floats, bearing: Floats) -> tuple[Floats, Floats]:
@@ -68,7 +80,8 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: fl
         return np.asarray(ndtr(np.log(use / (limit * table.battery_health)) / spread - spread / 2))
 
     risks = np.zeros((LENGTHS, SPANS * SKEWS))
-    for entry, length in enumerate((_middles(LENGTHS) * longest_flight(vehicle, table, drop)).tolist()):
+    lengths = (_middles(LENGTHS) * longest_flight(vehicle, table, drop)).tolist()
+    for entry, length in reversed(list(enumerate(lengths))):
         fails = np.zeros_like(distance)
         if vehicle["max_time"] < math.inf:
             time = length * per_distance * distance + _overhead(vehicle, drop)
@@ -76,4 +89,6 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: fl
         if vehicle["max_distance"] < math.inf:
             fails = np.maximum(fails, chance(length * distance, float(vehicle["max_distance"]), 0.0))
         risks[entry] = np.einsum("sw,w->s", fails.reshape(-1, _WINDS), weights)
+        if risks[entry].max() < _NEGLIGIBLE:
+            break
     return risks.ravel()

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from planners.risk.forecasting import playable
 from planners.risk.padding import editable
-from planners.risk.priced.flight_risk import flight_risks, longest_flight
+from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longest_flight
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.layout import Days
 from planners.risk.schedule import goes_by_tours
@@ -16,10 +16,10 @@ from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
 from planners.search.general.layout import fill
 from planners.search.general.problem import Problem
-from planners.search.referee import Entry, Referee
+from planners.search.referee import FINE, Entry, Referee
 from planners.search.tour.fines import driving_rooms
 from planners.search.tour.fleet import Fleet
-from planners.search.tour.model import Reach, TourModel, build, usual_drop, with_driving_fines
+from planners.search.tour.model import Reach, TourModel, build, directed, usual_drop, with_driving_fines
 from planners.search.tour.room import FEW_ROUTES, usage_of, working_day
 from scenarios.conditions import uncertainty_of
 from scenarios.plan import Plan
@@ -29,15 +29,17 @@ from scenarios.scenario import Scenario
 _FIRST_PRICE, _PRICES = 4.0, (0.05, 200.0)
 _GALES = 0.85  # times the target: the share of days that the wind alone is taken to spoil
 _AIM = 0.93  # of the target; sampled days spend the rest
-_STEERING, _LONGEST_STEP = 0.7, 1.5
+_STEERING, _LONGEST_STEP = 0.5, 2.0
+_LEAST_TOLL = 0.01  # in hops
 _SHIFT_SHARES = 0.1, 0.9  # of the target: the least and the most
 _SHIFT_TAIL = 0.025  # of a shift: so much more work makes an overrun e times as likely
 
 
 def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
-    """Whether the work of this plan is for a few long routes, and the wind may come from any quarter."""
+    """Whether the work of this plan is for a few long routes, and every risk can be priced."""
     table = uncertainty_of(scenario)
-    if not goes_by_tours(plain) or (table.wind_speed > 0 and table.wind_direction is not None):
+    steady_wind = table.wind_speed > 0 and table.wind_direction is not None
+    if not goes_by_tours(plain) or steady_wind or table.grounding_chance or table.overweight_chance:
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))
@@ -55,7 +57,8 @@ class PricedReferee(Referee):
         fill(unhurried.rules, closing=math.inf)
         self._auditor = SampledChain(brief._replace(plain=unhurried), days.figures["count"], 0, 0)
         self._shift, self._scale = working_day(brief.plain), float(brief.guide.rules["scale"][0])
-        vehicle, table, drop = brief.plain.vehicles[0], uncertainty_of(scenario), usual_drop(brief.guide)
+        self._table = table = uncertainty_of(scenario)
+        vehicle, drop = brief.plain.vehicles[0], usual_drop(brief.guide)
         self._longest, self._risks = longest_flight(vehicle, table, drop), np.zeros(0)
         if 0 < self._longest < math.inf:
             self._risks = flight_risks(vehicle, table, drop, -ndtri(_GALES * target))
@@ -68,26 +71,38 @@ class PricedReferee(Referee):
 
     def model(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> TourModel:
         model = super().model(routes, fleet, reach)
+        if reach == FINE and not model.rates["directed"][0]:
+            exact = directed(self.problem, model)  # slower, but it knows signals and slow legs
+            model = exact if np.abs(exact.legs["toll"]).max() > _LEAST_TOLL else model
         price = self.price / model.worth
         model = with_driving_fines(self.problem, model, price * ndtr(-driving_rooms()))
         if len(self._risks):
             in_hops = self._longest / self.problem.vehicles["speed"][0] / model.hop
             fill(model.rates, drift=0.0, max_flying=in_hops + 2 * model.rates["overhead"])
-        return replace(model, flying_fines=(price * self._risks).astype(np.float32))
+        hold_ups = hold_up_risks(self._table, model.rates["max_driving"][0] * model.hop)
+        return replace(
+            model,
+            hold_up_fines=(price * hold_ups).astype(np.float32),
+            flying_fines=(price * self._risks).astype(np.float32),
+        )
 
     def judge(self, plan: Plan, fleet: Fleet) -> Entry:
         if (state := playable(self._scenario, self._brief, plan)) is None:
             return Entry(math.inf, plan, fleet)
         mean, deviation, risk = self._auditor.meet(state, self._days)
-        share = self._shift_share(fleet)
-        hours = self._auditor.longest_days(share * self._target / len(plan.routes)) / self._shift
-        usage, risk = usage_of(self.problem, state)._replace(hours=hours), risk / self._target
-        value = mean + self._brief.tail_weight * deviation + self._price * (risk + share - 1)
-        return Entry(value + fleet.cost_of_fitting(self.problem, usage), plan, fleet.steered(usage), risk)
+        overruns = self._shift_share(fleet) * self._target / len(plan.routes)
+        usage = usage_of(self.problem, state)._replace(
+            hours=self._auditor.longest_days(overruns) / self._shift
+        )
+        promise = mean + self._brief.tail_weight * deviation + fleet.cost_of_fitting(self.problem, usage)
+        return Entry(promise, plan, fleet.steered(usage), risk / self._target)
 
-    def hear_of(self, leader: Entry) -> None:
-        if math.isfinite(leader.risk):
-            excess = leader.risk / (_AIM * (1 - self._shift_share(leader.fleet)))
+    def standing(self, entry: Entry) -> float:
+        return entry.promise + self._price * (entry.risk + self._shift_share(entry.fleet) - 1)
+
+    def hear_of(self, entry: Entry) -> None:
+        if entry.promise < math.inf:
+            excess = entry.risk / (_AIM * (1 - self._shift_share(entry.fleet)))
             step = np.clip(excess**_STEERING, 1 / _LONGEST_STEP, _LONGEST_STEP)
             self._price = self._scale * float(np.clip(self._price / self._scale * step, *_PRICES))
 

@@ -40,6 +40,7 @@ class TourChain:
             air=model.air,
             legs=model.legs,
             driving_fines=model.driving_fines,
+            hold_up_fines=model.hold_up_fines,
             flying_fines=model.flying_fines,
             neighbours=model.neighbours,
             order=order.copy(),

@@ -7,7 +7,7 @@ import numpy as np
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Array
-from planners.search.tour.fines import driving_entry, even_variance, flying_entry
+from planners.search.tour.fines import driving_entry, flying_entry, hold_up_entry
 from planners.search.tour.model import TourModel
 
 
@@ -38,9 +38,11 @@ def _fines(model: TourModel, operations: Operations, driving: Array, sides: list
     if rates["directed"]:
         variance = operations.driven(model.legs["variance"])
     else:
-        variance = even_variance(rates, driving, np.maximum(operations.end - operations.start - 1, 1))
+        variance = rates["leg_variance"] * driving**2 / np.maximum(operations.end - operations.start - 1, 1)
     variance += rates["shared_variance"] * driving**2
     cost = model.driving_fines[driving_entry(driving, variance, rates["max_driving"])]
+    if len(model.hold_up_fines):
+        cost += model.hold_up_fines[hold_up_entry(driving, rates["max_driving"])]
     if len(model.flying_fines):
         (out, back, straight), longest = sides, rates["max_flying"] - 2 * rates["overhead"]
         cost += model.flying_fines[flying_entry(out, back, straight, longest)]

@@ -8,6 +8,7 @@ from numba.extending import register_jitable
 from scenarios.sites import Floats
 
 ROOMS, ROOM_STEP = 96, 1 / 16  # entries of the fines for driving, and the deviations from one to the next
+DRIVES = 256  # entries of the fines for hold-ups, by the driving's share of the endurance
 LENGTHS, SPANS, SKEWS = 128, 32, 8  # the axes of the fines for flying
 
 
@@ -22,17 +23,16 @@ def _entry(share: Any, count: int) -> Any:
 
 
 @register_jitable(forceinline=True)
-def even_variance(rates: Any, driving: Any, legs: Any) -> Any:
-    """Of a drive over so many legs, taken to be equally long."""
-    return driving * (rates["leg_variance"] * driving / legs + rates["hold_up_variance"])
-
-
-@register_jitable(forceinline=True)
 def driving_entry(driving: Any, variance: Any, endurance: float) -> Any:
     """By the deviations that a lognormal drive stays within the endurance."""
     sigma = np.sqrt(np.abs(variance) + 1e-12) / (np.abs(driving) + 1e-9)
     room = np.log(endurance / (np.abs(driving) + 1e-9)) / sigma + sigma / 2
     return _entry(room / (ROOMS * ROOM_STEP), ROOMS)
+
+
+@register_jitable(forceinline=True)
+def hold_up_entry(driving: Any, endurance: float) -> Any:
+    return _entry(driving / endurance, DRIVES)
 
 
 @register_jitable(forceinline=True)

@@ -18,7 +18,7 @@ BARRIER = 1e7  # added where a flight would pass the depot; the tables are scale
 #: the chance that it outlasts the battery: see `fines`.
 RATES = record(
     "time_rate road_rate air_rate max_driving max_flying drift overhead"
-    " shared_variance leg_variance hold_up_variance"  # of driving; the first two per squared time
+    " shared_variance leg_variance"  # of driving, per squared time
     " total mirror_total best_total cutoff",  # the mirror is the order driven backwards
     "size routes most_per_route span",  # the last is SPAN or SHORT_SPAN
     "drones directed fined",
@@ -62,7 +62,8 @@ class Tour(NamedTuple):
     air: Array
     legs: Array
     driving_fines: Array  # see `fines`
-    flying_fines: Array  # may be empty
+    hold_up_fines: Array  # these two may be empty
+    flying_fines: Array
     neighbours: Array
     order: Array
     labels: Array

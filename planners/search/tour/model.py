@@ -50,6 +50,7 @@ class TourModel:
     worth: float = 1.0  # of driving one hop, in the objective
     legs: Array = field(default_factory=lambda: np.zeros((1, 1), LEG))
     driving_fines: Array = field(default_factory=lambda: np.zeros(1, np.float32))
+    hold_up_fines: Array = field(default_factory=lambda: np.zeros(0, np.float32))
     flying_fines: Array = field(default_factory=lambda: np.zeros(0, np.float32))
 
 
@@ -180,7 +181,7 @@ def with_driving_fines(problem: Problem, model: TourModel, fines: Floats) -> Tou
     """They are in hops, by `driving_rooms`, and replace the margin on the driving under a flight."""
     vehicle, rates = problem.vehicles[0], model.rates.copy()
     endurance = min(1e5, vehicle["max_time"] / model.hop * (1 - 1e-6)) if problem.rules["hovers"][0] else 1e5
-    fill(rates, fined=True, max_driving=endurance, hold_up_variance=vehicle["hold_up_variance"] / model.hop)
+    fill(rates, fined=True, max_driving=endurance)
     fill(rates, shared_variance=vehicle["day_cv"] ** 2, leg_variance=vehicle["leg_cv"] ** 2)
     return replace(model, rates=rates, driving_fines=fines.astype(np.float32))
 

@@ -4,7 +4,7 @@ import math
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Record
-from planners.search.tour.fines import driving_entry, even_variance, flying_entry
+from planners.search.tour.fines import driving_entry, flying_entry, hold_up_entry
 from planners.search.tour.layout import (
     BACKWARD,
     BARRIER,
@@ -85,9 +85,11 @@ def _fine(t: Tour, first: int, flown: int, last: int, driving: float, scan: Scan
     if scan.directed:
         variance = end.variance - start.variance - drop.variance_saving
     else:
-        variance = even_variance(rates, driving, last - first - 1)
+        variance = rates.leg_variance * driving**2 / (last - first - 1)  # were its legs equally long
     variance += rates.shared_variance * driving**2
     fine = t.driving_fines[driving_entry(driving, variance, rates.max_driving)]
+    if len(t.hold_up_fines):
+        fine += t.hold_up_fines[hold_up_entry(driving, rates.max_driving)]
     if len(t.flying_fines):
         out, overhead = t.air[start.place, drop.place], rates.overhead
         longest = rates.max_flying - 2 * overhead

@@ -11,7 +11,7 @@ from planners.risk import robust
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.priced import referee
-from planners.risk.priced.flight_risk import flight_risks, longest_flight
+from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longest_flight
 from planners.risk.sampled.chain import Brief
 from planners.risk.sampled.days import Sampler
 from planners.risk.schedule import with_sampled_days
@@ -19,7 +19,7 @@ from planners.search import auto
 from planners.search.general.problem import encode
 from planners.search.referee import FINE, Entry
 from planners.search.tour.chain import TourChain
-from planners.search.tour.fines import driving_entry, driving_rooms, flying_entry
+from planners.search.tour.fines import driving_entry, driving_rooms, flying_entry, hold_up_entry
 from planners.search.tour.fleet import Fleet
 from planners.search.tour.room import Usage
 from scenarios.conditions import uncertainty_of, with_conditions
@@ -82,6 +82,16 @@ def test_the_room_for_driving_is_that_of_a_lognormal(driving, cv):
     assert driving_rooms()[driving_entry(driving, (cv * driving) ** 2, 10)] == pytest.approx(exact, rel=0.03)
 
 
+@pytest.mark.parametrize("kind", [("incident_rate", "incident_delay"), ("breakdown_rate", "repair_time")])
+def test_the_risk_of_a_hold_up_agrees_with_the_simulator(kind):
+    """The truck drives for 10 under a drone that could hover for 30."""
+    scenario = one_flight((1, 0), (2, 0), {"endurance": 30}, dict(zip(kind, (0.005, 15), strict=True)))
+    scenario = scenario.with_settings({"vehicles.truck.speed": 0.2})
+    plan = Plan((Route("truck", ("0", "2", "0")),), (Sortie(Stop(0, 0), ("1",), Stop(0, 1)),))
+    seen = Replay(scenario, plan).run(range(50_000), seed=3).failed.mean()
+    assert hold_up_risks(uncertainty_of(scenario), 30)[hold_up_entry(10, 30)] == pytest.approx(seen, rel=0.12)
+
+
 def street_day(customers, conditions="typical", **changes):
     scenario = generate("street-grid", customers, 7, changes=SHORT_FLIGHTS | changes)
     return with_conditions(scenario, conditions)[0]
@@ -111,8 +121,9 @@ def plane_day(customers, conditions, **changes):
         street_day(40),
         plane_day(40, "windy"),
         plane_day(40, "typical", **{"drones.drone.endurance": 10, "drones.drone.speed": "90 mph"}),
+        plane_day(40, "rush-hour", **{"drones.drone.endurance": 45}),
     ],
-    ids=["streets", "wind", "late trucks"],
+    ids=["streets", "wind", "late trucks", "incidents"],
 )
 def test_steering_trades_emissions_for_risk(scenario):
     def outcome(risk):
@@ -165,9 +176,11 @@ def test_days_that_the_wind_spoils_anyway_do_not_count_against_the_shift():
         ({"vehicles.truck.shift": 60}, False),
         ({"vehicles.truck.drones": 2}, False),
         ({"uncertainty.wind_direction": 90}, False),
+        ({"uncertainty.grounding_chance": 0.1}, False),
+        ({"uncertainty.overweight_chance": 0.1}, False),
     ],
 )
-def test_they_need_long_routes_with_one_drone_and_a_wind_from_any_quarter(changes, suits):
+def test_they_need_long_routes_with_one_drone_and_risks_that_can_be_priced(changes, suits):
     scenario = street_day(40).with_settings(changes)
     plan = auto.solve(scenario, Request(iterations=500)).plan
     assert referee.suits(scenario, encode(scenario), plan) == suits

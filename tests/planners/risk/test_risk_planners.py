@@ -150,6 +150,11 @@ def test_the_race_finds_the_best_plan_within_the_cap():
     assert sum(coin_race(field, seed) == (100, True) for seed in range(40)) >= 36
 
 
+def test_with_days_for_one_confirmation_they_go_to_a_far_better_plan_that_is_nearly_as_safe():
+    outcomes = [coin_race([(0.003, 130), (0.004, 100)], seed, 5000) for seed in range(200)]
+    assert outcomes.count((100, True)) > 2 * outcomes.count((130, True))
+
+
 def test_a_plan_just_over_the_cap_is_hardly_ever_confirmed():
     assert sum(coin_race([(0.0101, 100)], seed)[1] for seed in range(1000)) <= 1000 * DOUBT
 
