@@ -43,7 +43,7 @@ _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than ther
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-_SHORT_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE = 0.9, 0.72, 0.75  # of the time
+_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE = 0.9, 0.72, 0.75  # of the time
 _BREEDING, _DRAWING = 0.88, 0.7  # of the time for each of those; the rest polishes their finalists
 _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
@@ -106,8 +106,8 @@ class Refinery:
         """
         self._confer()
         begin = position(self.budget)
-        if 0 < schedule.heats < heats.MOST:  # more heats gain more than anything else would
-            self._breed_tours(begin + _SHORT_HEATS_SHARE * (until - begin), schedule.heats)
+        if schedule.hurried:
+            self._breed_tours(begin + _HURRIED_HEATS_SHARE * (until - begin), schedule.heats)
             self._secure(self._next_start(), until, _POLISH.times(_COOLEST))
         else:
             if schedule.heats:

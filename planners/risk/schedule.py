@@ -23,7 +23,8 @@ class Schedule(NamedTuple):
     refines: bool = False  # a search on sampled days takes the place of the corrections
     reshapes: bool = False  # and of most of the long round
     heats: int = 0  # priced ones, on each core, which the search on sampled days begins with
-    contests: int = 0  # of sketches, likewise
+    hurried: bool = False  # and all but ends with, since more of them gain more than it would
+    contests: int = 0  # of sketches, which it may begin with instead
 
 
 ON_PAPER = 0.04
@@ -39,8 +40,9 @@ _MAIN_IF_TIME_IS_FREE = 0.62
 
 # What sampled days need of the whole budget to pay. The last two are per customer once more.
 _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
+_EFFORT_BEYOND_HEATS = 18  # per customer once more
 _FEW_SITES = 30  # sampled days alone reshape so few well
-_SMALL = 60
+_MOST_TO_RESHAPE = 60  # sites, after heats
 _BREEDING, _SKETCHING = 0.5, 0.35  # about the shares of the budget that go to heats, and to sketches
 _SKETCHES_IN_A_CONTEST, _MOST_CONTESTS = 70, 12
 _NEARLY_FREE = 0.03  # of the objective
@@ -58,7 +60,8 @@ def with_sampled_days(
 ) -> Schedule:
     """For a budget that gives so much effort."""
     if prices_heats and (count := heats.affordable(effort * _BREEDING, len(plain.sites))):
-        return _BRED._replace(heats=count, reshapes=len(plain.sites) <= _SMALL)
+        hurried = effort < _EFFORT_BEYOND_HEATS * len(plain.sites)
+        return _BRED._replace(heats=count, hurried=hurried, reshapes=len(plain.sites) <= _MOST_TO_RESHAPE)
     by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     if effort < max(_LEAST_EFFORT, least * len(plain.sites)):

@@ -47,9 +47,9 @@ class Line:
 def descendants(
     referee: Referee, entries: list[Entry], budget: Budget, streams: Iterator[int], until: float
 ) -> list[Entry]:
-    """Of those entries, after breeding up to that share of the budget. In both, the best come first."""
+    """Of those entries, after breeding up to that share of the budget. The best entries must come first."""
     if budget.exhausted:
-        return entries
+        return []
     sizes = dict.fromkeys(len(entry.plan.routes) for entry in entries)
     lines = [Line(referee, [e for e in entries if len(e.plan.routes) == size]) for size in sizes]
     for generation, end in enumerate(ends_of_parts(budget, until, _GENERATIONS)):
@@ -59,4 +59,4 @@ def descendants(
         for line, part in zip(lines, ends_of_parts(budget, end, len(lines)), strict=False):
             line.breed(generation, budget, streams, part)
         referee.hear_of(referee.ranked(line.leader for line in lines)[0])
-    return referee.ranked(entry for line in lines for entry in line.survivors())
+    return [entry for line in lines for entry in line.survivors()]

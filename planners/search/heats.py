@@ -26,17 +26,22 @@ from scenarios.plan import Plan
 
 _SHORTEN, _HEAT, _AGAIN = Cooling(1.0, 0.2), Cooling(0.5, 0.05), Cooling(0.1, 0.02)
 _SHORTENING = 0.12  # of a heat
-_STAGES = 0.3, 0.88  # where drawing ends, and breeding
-_EFFORT_PER_CUSTOMER = 0.093  # that the whole contest needs for each heat
-_FEWEST, MOST = 12, 100  # heats on each core
+_DRAWING = (4, 32), (0.65, 0.3)  # for so many heats, their share of the contest
+_BREEDING_ENDS = 0.88
+#: What the whole contest needs for each heat: iterations per squared customer, and enough to outweigh set-up.
+_EFFORT_PER_CUSTOMER, _LEAST_ITERATIONS = 0.093, 3300
+_LEAST_EFFORT = 1.1  # per customer, or for 100 if there are fewer
+_FEWEST, _MOST = 4, 100  # heats on each core
 _FINALISTS = 3
 _BEHIND = 0.015  # of the objective: a fleet that is so far behind gets half as many heats
 
 
 def affordable(effort: float, sites: int) -> int:
     """How many heats so many iterations per chain and customer pay for; 0 if too few for a contest."""
-    count = int(effort / (_EFFORT_PER_CUSTOMER * max(sites, 100)))
-    return min(count, MOST) if count >= _FEWEST else 0
+    if effort < _LEAST_EFFORT * max(sites, 100):
+        return 0
+    count = int(effort / max(_EFFORT_PER_CUSTOMER * sites, _LEAST_ITERATIONS / sites))
+    return min(max(count, _FEWEST), _MOST)
 
 
 class Heats:
@@ -47,9 +52,12 @@ class Heats:
     def hold(self, start: State, count: int, until: float) -> list[Plan]:
         """The best plans from so many heats on each core, up to that share of the budget."""
         begin = position(self.budget)
-        drawn, bred = (begin + share * (until - begin) for share in _STAGES)
+        drawn, bred = (
+            begin + share * (until - begin) for share in (float(np.interp(count, *_DRAWING)), _BREEDING_ENDS)
+        )
         self._draw(start, count, drawn)
-        self.entries = descendants(self.referee, self.entries, self.budget, self.streams, bred)
+        children = descendants(self.referee, self.entries, self.budget, self.streams, bred)
+        self.entries = self.referee.ranked(children + self.entries)
         self._narrow(until)
         return [entry.plan for entry in self.entries]
 
@@ -62,8 +70,8 @@ class Heats:
             size = min(fleets, key=lambda size: held[size] and held[size] * (1 + self._lag(size) ** 2))
             routes = [part.tolist() for part in np.array_split(order, size)]
             tours, begin = self._tours(routes, fleets[size], ROUGH), position(self.budget)
-            for proposer in tours:
-                proposer.shuffle(rng)  # or all heats would keep much of the start's shape
+            for proposer in tours[0 if held[size] else 1 :]:
+                proposer.shuffle(rng)  # or more than the first heat would keep much of the start's shape
             cool(tours, self.budget, begin + _SHORTENING * (end - begin), _SHORTEN)
             entries = self._finish(tours, fleets[size], end, _HEAT)
             fleets[size], held[size] = entries[0].fleet, held[size] + 1
@@ -71,8 +79,12 @@ class Heats:
             self.entries = self.referee.ranked(self.entries + entries)
 
     def _narrow(self, until: float) -> None:
-        """Only the finalists go on, each to a mild cooling that keeps its shape."""
-        best, self.entries = self.entries[:_FINALISTS], []
+        """Only the finalists go on, each to a mild cooling that keeps its shape.
+
+        The last is one that fits its shifts, since the others are so alike that all may prove past mending.
+        """
+        best, rest = self.entries[: _FINALISTS - 1], self.entries[_FINALISTS - 1 :]
+        best, self.entries = best + sorted(rest, key=lambda entry: entry.fleet.usage.hours.max() > 1)[:1], []
         for entry, end in zip(best, ends_of_parts(self.budget, until, len(best)), strict=False):
             tours = self._tours(visit_order(self.legend, entry.plan), entry.fleet, FINE)
             self.entries.append(

@@ -32,6 +32,7 @@ _AIM = 0.93  # of the target; sampled days spend the rest
 _STEERING, _LONGEST_STEP = 0.5, 2.0
 _LEAST_TOLL = 0.01  # in hops
 _SHIFT_SHARES = 0.1, 0.9  # of the target: the least and the most
+_FILLED = 0.985  # of the shifts; sampled days are slow to use up what is left
 _SHIFT_TAIL = 0.025  # of a shift: so much more work makes an overrun e times as likely
 
 
@@ -95,7 +96,7 @@ class PricedReferee(Referee):
             hours=self._auditor.longest_days(overruns) / self._shift
         )
         promise = mean + self._brief.tail_weight * deviation + fleet.cost_of_fitting(self.problem, usage)
-        return Entry(promise, plan, fleet.steered(usage), risk / self._target)
+        return Entry(promise, plan, fleet.steered(usage, _FILLED), risk / self._target)
 
     def standing(self, entry: Entry) -> float:
         return entry.promise + self._price * (entry.risk + self._shift_share(entry.fleet) - 1)

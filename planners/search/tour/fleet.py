@@ -12,7 +12,6 @@ from planners.search.tour.room import FULL, TIGHT_HOURS, Room, Usage, working_da
 _LEAST_HASTE, FIRST_HASTE, _MOST_HASTE = 0.015, 0.05, 0.6
 STIFFNESS = 8  # a route gets 1% shorter for about this many percent more haste
 _LONGEST_STEP = 2.5  # as a factor on the haste
-_FILLED = 0.985  # of the shifts: what steering aims for
 _UNEVEN = 0.25  # the weight of the longest route, against the mean one, in steering
 _PLAY = 1.06  # of a shift: a route may have the customers for so many hours
 _SQUEEZE = 1.5  # the most hours, against the shifts, that haste may bring within them
@@ -32,10 +31,10 @@ class Fleet(NamedTuple):
         """What the objective would gain, per time, if one route's shift were longer."""
         return float((self.haste - _LEAST_HASTE) * problem.rules["time_value"][0])
 
-    def steered(self, usage: Usage) -> "Fleet":
-        """After a plan that was made at this haste."""
+    def steered(self, usage: Usage, aim: float = FULL) -> "Fleet":
+        """After a plan that was made at this haste, towards filling that share of the shifts."""
         fill = (1 - _UNEVEN) * usage.hours.mean() + _UNEVEN * usage.hours.max()
-        step = np.clip((fill / _FILLED) ** STIFFNESS, 1 / _LONGEST_STEP, _LONGEST_STEP)
+        step = np.clip((fill / aim) ** STIFFNESS, 1 / _LONGEST_STEP, _LONGEST_STEP)
         return Fleet(self.routes, usage, float(np.clip(self.haste * step, _LEAST_HASTE, _MOST_HASTE)))
 
     def cost_of_fitting(self, problem: Problem, usage: Usage) -> float:

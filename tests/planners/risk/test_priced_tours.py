@@ -190,6 +190,7 @@ def test_they_are_held_only_with_time_for_a_contest():
     plain = encode(street_day(40))
     assert [with_sampled_days(plain, effort, True).heats > 1 for effort in (100, 7000)] == [False, True]
     assert not with_sampled_days(plain, 7000, False).heats
+    assert [with_sampled_days(plain, effort, True).hurried for effort in (400, 7000)] == [True, False]
 
 
 @pytest.mark.parametrize(

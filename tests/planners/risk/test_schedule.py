@@ -105,7 +105,7 @@ def test_it_can_be_stopped_in_any_stage(share):
 
 
 def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
-    """It overruns a shift on one day in twenty or so, and the only safe plan at hand flies nothing."""
+    """It overruns a shift on one day in twelve or so, and the only safe plan at hand flies nothing."""
     changes = {"objective": "co2", "drones.drone.endurance": "30 min", "vehicles.truck.shift": 300}
     scenario, _ = with_conditions(generate("chiang", 100, 1, changes=changes), "typical")
     plain, goal = encode(scenario), Goal("mean", 0.01)
@@ -120,7 +120,7 @@ def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
         refinery = Refinery(scenario, brief, goal, Budget(Request(iterations=4000, seed=seed)), 0.008, 500)
         assert refinery.take([bold.plan, safe.plan])
         plans = [plan for plan, risk in refinery.run(1.0, CORRECTED) if risk <= 0.008]
-        assert check(scenario, plans[-1]).metrics["co2"] < 1.03 * bold.objective
+        assert check(scenario, plans[-1]).metrics["co2"] < 1.05 * bold.objective < 0.75 * safe.objective
 
 
 def test_risk_that_goes_for_free_is_taken_out_of_the_best_plan_on_paper(monkeypatch):

@@ -76,7 +76,7 @@ def test_which_fleets_compete(now, count, sizes):
 def test_the_haste_settles_where_the_shifts_are_nearly_full(needed, softness):
     fleet = Fleet(2, usage(1, 1))
     for _ in range(12):
-        hours = 0.985 * (needed / fleet.haste) ** softness
+        hours = 0.97 * (needed / fleet.haste) ** softness
         fleet = fleet.steered(usage(hours, hours))
     assert fleet.haste == pytest.approx(needed, rel=0.02)
 
