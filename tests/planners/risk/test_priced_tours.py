@@ -140,7 +140,7 @@ def test_steering_trades_emissions_for_risk(scenario):
         return verdict.metrics["co2"], Replay(scenario, plan).run(range(4000), seed=3).failed.mean()
 
     (bold, bold_risk), (safe, safe_risk) = outcome(0.01), outcome(100)
-    assert bold < 0.97 * safe and safe_risk < 0.006 and bold_risk > 0.02
+    assert bold < 0.97 * safe and safe_risk < 0.003 < 0.02 < bold_risk
 
 
 def test_a_routes_hours_are_the_quantile_of_its_duration_that_its_share_of_risk_calls_for():
