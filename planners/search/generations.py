@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planners.interface import Budget
-from planners.search.cooling import Cooling, chain_count, ends_of_parts
+from planners.search.cooling import Cooling, ends_of_parts
 from planners.search.referee import FINE, ROUGH, Entry, Referee
 from planners.search.tour import herd
-from planners.search.tour.chain import TourChain
+from planners.search.tour.chain import one_per_core
 from planners.search.tour.model import order_of, visit_order
 
 _GENERATIONS, _ROUGH_GENERATIONS = 12, 10
@@ -34,8 +34,7 @@ class Line:
         progress, fleet = generation / (_GENERATIONS - 1), self.leader.fleet
         kept = math.ceil(self._founders * (_SURVIVORS / self._founders) ** progress)
         model = self._referee.model(self._routes, fleet, ROUGH if generation < _ROUGH_GENERATIONS else FINE)
-        chains = [TourChain(model, budget.request.seed, next(streams)) for _ in range(chain_count(budget))]
-        herds = herd.share_out(chains, self._orders[:kept], fleet)
+        herds = herd.share_out(one_per_core(model, budget, streams), self._orders[:kept], fleet)
         self._orders = herd.improved(herds, budget, until, _VARIETY.at(progress))
         self.leader = self._referee.entry(model, self._orders[0], fleet)
 

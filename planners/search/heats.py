@@ -13,12 +13,12 @@ from itertools import chain
 import numpy as np
 
 from planners.interface import Budget
-from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
+from planners.search.cooling import Cooling, cool, ends_of_parts, position
 from planners.search.general.convert import to_plan
 from planners.search.general.layout import State
 from planners.search.generations import descendants
 from planners.search.referee import FINE, ROUGH, Entry, Referee
-from planners.search.tour.chain import TourChain
+from planners.search.tour.chain import TourChain, one_per_core
 from planners.search.tour.fleet import Fleet, plausible_fleets
 from planners.search.tour.model import Reach, visit_order
 from planners.search.tour.room import usage_of
@@ -98,8 +98,7 @@ class Heats:
         return min((own - best) / (_BEHIND * abs(best) + 1e-9), 1e3) if math.isfinite(own) else 1e3
 
     def _tours(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> list[TourChain]:
-        model, seed = self.referee.model(routes, fleet, reach), self.budget.request.seed
-        return [TourChain(model, seed, next(self.streams)) for _ in range(chain_count(self.budget))]
+        return one_per_core(self.referee.model(routes, fleet, reach), self.budget, self.streams)
 
     def _finish(self, tours: list[TourChain], fleet: Fleet, until: float, cooling: Cooling) -> list[Entry]:
         for proposer in tours:

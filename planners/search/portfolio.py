@@ -279,7 +279,7 @@ class Portfolio:
 
     def _new_tours(self, model: tour_model.TourModel, shortening: Cooling | None) -> list[tour.TourChain]:
         """Chains that price flights, if the model has any, after first shortening the drive if asked."""
-        tours = [tour.TourChain(model, self.budget.request.seed, next(self.streams)) for _ in self.chains]
+        tours = tour.one_per_core(model, self.budget, self.streams)
         if shortening:
             cool(tours, self.budget, position(self.budget) + 0.04, shortening)
         if model.splits:

@@ -1,11 +1,14 @@
 """One chain of the tour search as Python drives it, and the plan its best order stands for."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
+from planners.interface import Budget
 from planners.rng import new_rng
+from planners.search.cooling import chain_count
 from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, fill
 from planners.search.tour.anneal import anneal
@@ -79,6 +82,10 @@ class TourChain:
     @property
     def current_total(self) -> float:
         return float(self.tour.rates["total"])
+
+
+def one_per_core(model: TourModel, budget: Budget, streams: Iterator[int]) -> list[TourChain]:
+    return [TourChain(model, budget.request.seed, next(streams)) for _ in range(chain_count(budget))]
 
 
 def empty_model() -> TourModel:

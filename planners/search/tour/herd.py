@@ -32,7 +32,7 @@ class Herd:
         fill(shifts, hours=fleet.usage.hours.sum(), haste=fleet.haste)
         durations, values = np.zeros(chain.model.rates["routes"][0]), np.zeros(len(orders))
         self.stock = Stock(
-            orders.copy(), values, _uses(orders), turn[0], new_family(chain.model), shifts[0], durations
+            orders.copy(), values, _uses(orders), turn[0], _new_family(chain.model), shifts[0], durations
         )
         chain.restart(orders[0], drones=True)
         self.run(0, 0.0, 0.0)
@@ -42,7 +42,7 @@ class Herd:
         breed(self._chain.tour, self.stock, iterations * MOVES_PER_ITERATION, (hottest + coldest) / 2)
 
 
-def new_family(model: TourModel) -> Family:
+def _new_family(model: TourModel) -> Family:
     size = len(model.sites)
     mother, father, child = np.zeros((3, size, 2), np.int32)
     return Family(mother, father, child, np.zeros(size, np.int32), np.zeros(2 * size, np.int32))

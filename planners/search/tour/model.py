@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -107,13 +106,13 @@ def visit_order(legend: Legend, plan: Plan) -> list[list[int]]:
 
 
 def order_of(model: TourModel, routes: list[list[int]]) -> Array:
-    """The model's places along these routes, which must be no more than it has."""
+    """The model's places along these routes, which must be as many as it has."""
     place = {int(site): number for number, site in enumerate(model.sites)}
-    between = np.flatnonzero(model.places["depot"])[SPAN:-SPAN].tolist()
-    order = list(range(SPAN))
-    for route, depot in zip_longest(routes, between):
-        order += [place[site] for site in route or ()] + ([] if depot is None else [depot])
-    return np.array([*order, *range(len(model.sites) - SPAN, len(model.sites))], np.int32)
+    depots = np.flatnonzero(model.places["depot"]).tolist()
+    order = depots[: SPAN - 1]
+    for depot, route in zip(depots[SPAN - 1 : -SPAN], routes, strict=True):
+        order += [depot, *(place[site] for site in route)]
+    return np.array(order + depots[-SPAN:], np.int32)
 
 
 def build(
