@@ -7,6 +7,7 @@ import numpy as np
 from planners.risk.goal import MEASURES, Goal
 from planners.risk.margins import HOVER, SHAPE, WIND, Margins
 from planners.risk.sampled.chain import Brief
+from planners.search.general.layout import fill
 from planners.search.general.problem import Problem
 
 _VARIANTS = 16
@@ -36,7 +37,7 @@ def brief_for(
 
     others = [] if keeps_limits else [picture(varied()) for _ in range(_VARIANTS)]
     variants = np.stack([problem.vehicles for problem in others or [guide]])
-    variants["range"] = guide.vehicles["range"]
+    fill(variants, range=guide.vehicles["range"], start_margin=guide.vehicles["start_margin"])
     prices = guide.prices.copy()
     prices["overrisk"] = _RISK_PRICE * guide.rules["scale"] / target if target < 1 else 0.0
     return Brief(plain, guide._replace(prices=prices), variants, MEASURES[goal.measure], keeps_limits)

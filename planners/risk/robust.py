@@ -42,7 +42,7 @@ def cautious(scenario: Scenario, plain: Problem, margins: Margins, goal: Goal) -
     problem.vehicles["launch_time"] += retries * (problem.vehicles["launch_time"] + table.launch_retry_time)
     fill(problem.vehicles, service_cv=service.cv, handling_cv=handling.cv)
     hover = max(margins["battery"], margins.get(HOVER, 0.0))
-    fill(problem.vehicles, time_margin=margins["time"], hover_margin=hover)
+    fill(problem.vehicles, time_margin=margins["time"], start_margin=margins["time"], hover_margin=hover)
     fill(problem.rules, cautious=True, tail_weight=MEASURES[goal.measure])
     _picture_routes(scenario, problem, table, margins)
     _picture_flights(problem, table, margins)

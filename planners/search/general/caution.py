@@ -39,6 +39,11 @@ def deviation(node: Record) -> float:
 
 
 @inline
+def unabsorbed_deviation(node: Record) -> float:
+    return math.sqrt(node.all_scatter + node.all_exposure**2)
+
+
+@inline
 def expected_overshoot(gap: float, spread: float) -> float:
     """E[max(0, X)] - max(0, gap) for a normal X of mean `gap`, within 0.01 of the spread."""
     nearness = 1 - abs(gap) / (2.5 * spread + 1e-300)

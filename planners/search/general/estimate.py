@@ -32,9 +32,23 @@ def overload_cost(s: Search, route: Record, demand: float) -> float:
 @inline
 def finish_cost(s: Search, route: Record, own_end: float, any_end: float) -> float:
     """The price of a path that ends its own route, and the last of all routes, at those times."""
-    cost = s.vehicles[route.vehicle].time_price * max(0.0, own_end - route.end)
+    cost = s.vehicles[route.vehicle].time_price * max(0.0, own_end - route.early_end)
     cost += s.prices.overtime * added_excess(route.end, own_end, route.deadline)
     return cost + s.rules.makespan_weight * max(0.0, any_end - s.work.makespan)
+
+
+@inline
+def late_start_cost(s: Search, route: Record, waited: float, own_end: float, slack: float) -> float:
+    """What `finish_cost` misses on a route that starts late, for a path that has `waited` so long so far.
+
+    The waits that hide a delay are gone from such a route, and a window with too little `slack` brings its
+    start forward.
+    """
+    lag = route.start - s.rules.opening - waited
+    if lag <= 0:
+        return 0.0
+    later = own_end + lag - route.end - max(0.0, own_end - route.early_end)
+    return s.vehicles[route.vehicle].per_time * max(0.0, later, lag - max(0.0, slack))
 
 
 @inline

@@ -3,6 +3,7 @@
 import math
 
 from planners.search.general.caution import deviation
+from planners.search.general.departure import minds_last_calls, useful_delay
 from planners.search.general.edit import touch
 from planners.search.general.layout import GROUP, LAUNCH, NONE, ORDER, RECOVER, STALE, Record, Search
 from planners.search.general.slack import label_group, spare_hover
@@ -77,12 +78,10 @@ def _time_with_holds(s: Search) -> None:
 
 
 @inline
-def _useful_delay(s: Search, route: Record) -> float:
-    """How much later to start so as to wait less for windows, as far as that saves anything."""
-    vehicle, start, end = s.vehicles[route.vehicle], s.nodes[route.first], s.nodes[route.last].done
+def _set_deadline(s: Search, route: Record) -> None:
+    vehicle = s.vehicles[route.vehicle]
     guard = vehicle.time_margin * route.end_spread
-    wanted = math.inf if vehicle.per_time > 0 else end + guard - route.start - vehicle.shift
-    return min(wanted, min(end - start.tail, start.latest) - route.start - (2 - route.daring) * guard)
+    route.deadline = min(route.start + vehicle.shift, s.rules.closing) - guard
 
 
 @inline
@@ -91,8 +90,8 @@ def _price(s: Search, route: Record) -> None:
     route.used = last.prev != route.first
     route.end, route.distance, route.load = last.done, last.odometer, last.unloaded
     route.end_spread = deviation(last) if s.rules.cautious else 0.0
+    _set_deadline(s, route)
     guard = vehicle.time_margin * route.end_spread
-    route.deadline = min(route.start + vehicle.shift, s.rules.closing) - guard
     route.overtime += over(route.end + guard - route.start, vehicle.shift) + over(
         route.end + guard, s.rules.closing
     )
@@ -109,17 +108,39 @@ def _price(s: Search, route: Record) -> None:
     )
 
 
+@inline
+def _postpone(s: Search, route: Record) -> None:
+    """Give the route its later start, with no more figures than the next insertion needs."""
+    delay = useful_delay(s, route)
+    if delay > 1e-9:
+        route.postponed, route.start = True, route.start + delay
+        route.end = max(route.end, route.start + s.nodes[route.first].tail)
+        _set_deadline(s, route)
+
+
 @step
-def _start_later(s: Search, route: Record, delay: float) -> None:
-    """Price the route from a later start, but keep the early times, which tell what can still be added."""
-    route.start += delay
+def _start_later(s: Search, number: int) -> None:
+    """Price a route from its later start, but keep the early times, which tell what can still be added."""
+    route = s.routes[number]
+    s.lists[GROUP, 0], s.work.grouped, route.postponed = number, 1, False
+    s.work.waives_margins = minds_last_calls(s)
     _time_with_holds(s)
+    s.work.waives_margins = False
+    route.overtime = max(route.overtime, route.missed)
     _price(s, route)
     if s.work.keeps_early_times:
         s.spare_route[0] = route
         route.start = s.rules.opening
         _time_with_holds(s)
-        s.routes[s.nodes[route.first].route] = s.spare_route[0]
+        s.routes[number] = s.spare_route[0]
+
+
+@inline
+def price_late_starts(s: Search) -> None:
+    """Once all changes are evaluated, and before the solution is assessed."""
+    for number in range(s.tally.routes_in_play if s.rules.windows else 0):
+        if s.routes[number].postponed:
+            _start_later(s, number)
 
 
 @step
@@ -135,13 +156,12 @@ def evaluate_changes(s: Search) -> None:
         label_group(s)
         for member in range(work.grouped):
             route = s.routes[s.lists[GROUP, member]]
-            route.stale = route.grouped = False
+            route.stale = route.grouped = route.postponed = False
+            route.missed, route.early_end = route.overtime, s.nodes[route.last].done
             _price(s, route)
             work.makespan = max(work.makespan, route.end)
         if s.rules.windows and work.grouped == 1:
-            delay = _useful_delay(s, s.routes[number])
-            if delay > 1e-9:
-                _start_later(s, s.routes[number], delay)
+            _postpone(s, s.routes[number])
     work.stale = 0
 
 

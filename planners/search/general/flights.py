@@ -7,6 +7,7 @@ from planners.search.general.estimate import (
     finish_cost,
     hover_cost,
     knock_on_cost,
+    late_start_cost,
     takes_lead,
 )
 from planners.search.general.layout import (
@@ -66,31 +67,60 @@ def _overdraw(s: Search, vehicle: Record, flight: caution.Flight, energy: float)
 
 
 @inline
-def _timing_cost(s: Search, launch: Record, landing: Record) -> float:
+def _late_start_cost(s: Search, launch: Record, landing: Record, by_air: float, by_road: float) -> float:
+    """Given when the recovery would be over if it waited for the drone alone, or for the vehicle."""
+    route = s.routes[launch.route]
+    return max(
+        late_start_cost(
+            s, route, launch.waited + launch.early, by_air + landing.tail, landing.latest - by_air
+        ),
+        late_start_cost(s, route, landing.waited, by_road + landing.tail, landing.latest - by_road),
+        late_start_cost(s, route, launch.waited, launch.away + launch.tail, launch.latest - launch.away),
+    )
+
+
+@inline
+def _delay_cost(s: Search, launch: Record, landing: Record, done: float) -> float:
+    """The price of what follows a recovery that is over at `done`. It never falls as that gets later."""
     here, there = s.routes[launch.route], s.routes[landing.route]
-    vehicle, arrival = s.vehicles[here.vehicle], launch.flight + landing.flight
-    ready, waits = landing.time, 0.0  # waits under the flight, which a held launch would use up
-    if launch.route == landing.route:
-        waits = landing.waited - launch.waited - (launch.away - launch.time)
-        ready, waits = ready + max(0.0, -waits), max(0.0, waits)
-    begin = max(ready, arrival)
-    done = begin + vehicle.recovery_time
-    duration, lead = arrival - launch.away - launch.early, ready - arrival + launch.early
-    lead = min(lead, max(0.0, lead - waits))
-    distance, longest = launch.distance + landing.distance, max(launch.distance, landing.distance)
-    flight = caution.Flight(launch.stop, landing.stop, distance, longest, duration, launch.power, lead)
-    if s.rules.cautious:
-        done += caution.expected_meeting_delay(s, vehicle, flight)
     reach = max(done + landing.reach, launch.away + launch.reach)
     if launch.route == landing.route:
         cost = finish_cost(s, here, max(done + landing.tail, launch.away + launch.tail), reach)
     else:
         cost = finish_cost(s, here, launch.away + launch.tail, 0.0)
         cost += finish_cost(s, there, done + landing.tail, reach)
-    if vehicle.drain_per_time or s.rules.cautious:
-        cost += s.prices.overdraw * _overdraw(s, vehicle, flight, launch.energy + landing.energy)
-    cost += hover_cost(s, vehicle, done - landing.time, landing.room) + knock_on_cost(s, done, landing.latest)
-    return cost + s.work.span_bias * (begin - arrival + launch.away - launch.time)
+    cost += hover_cost(s, s.vehicles[here.vehicle], done - landing.time, landing.room)
+    return cost + knock_on_cost(s, done, landing.latest)
+
+
+@inline
+def _timing_cost(s: Search, launch: Record, landing: Record, enough: float) -> float:
+    """Or a part of it that is `enough` to rule the pair out, which is so for most."""
+    vehicle, arrival = s.vehicles[s.routes[launch.route].vehicle], launch.flight + landing.flight
+    ready, waits = landing.time, 0.0  # waits under the flight, which a held launch would use up
+    if launch.route == landing.route:
+        waits = landing.waited - launch.waited - (launch.away - launch.time)
+        ready, waits = ready + max(0.0, -waits), max(0.0, waits)
+    begin = max(ready, arrival)
+    done = begin + vehicle.recovery_time
+    cost, delay = (
+        s.work.span_bias * (begin - arrival + launch.away - launch.time),
+        _delay_cost(s, launch, landing, done),
+    )
+    if cost + delay < enough and s.rules.windows and launch.route == landing.route:
+        cost += _late_start_cost(
+            s, launch, landing, arrival + vehicle.recovery_time, ready + vehicle.recovery_time
+        )
+    if cost + delay >= enough or not (vehicle.drain_per_time or s.rules.cautious):
+        return cost + delay
+    duration, lead = arrival - launch.away - launch.early, ready - arrival + launch.early
+    lead = min(lead, max(0.0, lead - waits))
+    distance, longest = launch.distance + landing.distance, max(launch.distance, landing.distance)
+    flight = caution.Flight(launch.stop, landing.stop, distance, longest, duration, launch.power, lead)
+    cost += s.prices.overdraw * _overdraw(s, vehicle, flight, launch.energy + landing.energy)
+    if s.rules.cautious and cost + delay < enough:
+        delay = _delay_cost(s, launch, landing, done + caution.expected_meeting_delay(s, vehicle, flight))
+    return cost + delay
 
 
 @step
@@ -108,7 +138,7 @@ def _pair_slots(s: Search) -> None:
                 continue
             if not _allowed(s, launch, landing):
                 continue
-            if takes_lead(s, cost + _timing_cost(s, launch, landing)):
+            if takes_lead(s, cost + _timing_cost(s, launch, landing, work.best_cost - cost)):
                 work.best_kind, work.best_after, work.best_stop = LAUNCH, launch.after, launch.stop
                 work.best_landing, work.best_landing_stop = landing.after, landing.stop
 

@@ -45,7 +45,7 @@ SITE = record(
 _CAUTION = (
     "leg_cv day_cv service_cv handling_cv air_cv"
     " hold_up_variance"  # per driving time
-    " time_margin hover_margin"  # in deviations
+    " time_margin start_margin hover_margin"  # in deviations
     " wind"  # on a bad day, as a share of the drone's speed
     " headwind"  # the same, for as much of it as is likely to blow against one flight
     " gust_pace"  # what a windier day than usual, by two deviations, adds per distance flown
@@ -97,6 +97,7 @@ NODE = record(
     " leg_time leg_toll"  # to the next node; the toll is for idling and closed legs
     " tail reach"  # longest path from its beginning to its own route's end, and to any route's
     " latest"  # beginning after which some window suffers
+    " last_call"  # the like with margins for a route that starts late: see `departure`
     " room",  # delay after it that the drones then in the air can sit out
     "kind prev next route site sortie"
     " stop"  # the serve, start or end node of the stop it happens at
@@ -120,9 +121,12 @@ SORTIE = record(
 ROUTE = record(
     f"{SOFT_LIMITS} start end deadline end_spread distance load load_distance"
     " idle lateness loss flight_cost cost"
-    " daring",  # how much later than a cautious search would it starts, in margins of its end
+    " early_end missed"  # had it started as early as it can: its end, and how late it is for hard windows
+    " daring",  # how much later than a cautious search would it starts: see `departure`
     "vehicle first last cursor launches recoveries swap_cursor charge_cursor broken",
-    "used stale grouped offered",  # empty, and open to the next customer
+    "used stale grouped"
+    " postponed"  # its start is later than its figures are for
+    " offered",  # empty, and open to the next customer
 )
 
 TALLY = record("skip_cost", "missing served depot_launches depot_landings routes_in_play")
@@ -151,7 +155,7 @@ WORK = record(
     " blink late_price loss_price road_bias air_bias span_bias fixed_share",  # drawn anew for each iteration
     "pending journaled dirty stale grouped ordered launch_slots landing_slots flight_candidates evictions"
     " best_kind best_after best_stop best_landing best_landing_stop",
-    "hot risks_deadlock serves_all completes keeps_early_times",
+    "hot risks_deadlock serves_all completes keeps_early_times waives_margins",
     counters="passes evaluations insertions",
 )
 

@@ -5,7 +5,7 @@ import math
 from planners.rng import below, shuffle, uniform
 from planners.search.general.drops import find_drop
 from planners.search.general.edit import add_drop, add_sortie, add_stop, remove_sortie, touch
-from planners.search.general.evaluate import evaluate_changes
+from planners.search.general.evaluate import evaluate_changes, price_late_starts
 from planners.search.general.flights import find_flight
 from planners.search.general.layout import (
     DROP,
@@ -167,3 +167,4 @@ def recreate(s: Search) -> None:
         _insert(s, s.lists[PENDING, place], place < stops_first or uniform(s.rng) < grounded_share)
         place += 1
     s.work.pending = 0
+    price_late_starts(s)

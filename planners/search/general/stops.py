@@ -7,6 +7,7 @@ from planners.search.general.estimate import (
     finish_cost,
     hover_cost,
     knock_on_cost,
+    late_start_cost,
     opening_cost,
     overload_cost,
     takes_lead,
@@ -81,6 +82,11 @@ def _try_leg(s: Search, customer: int, after: int, cost: float) -> None:
         )
         cost += window_cost(s, site, max(begin, before.done + into.time + guard))
         cost += knock_on_cost(s, arrival, max(then.latest, then.arrive))
+        waited, slack = (
+            before.waited + begin - before.done - into.time,
+            min(then.latest - arrival, site.due - guard - begin),
+        )
+        cost += late_start_cost(s, route, waited, arrival + then.tail, slack)
     if takes_lead(s, cost):
         s.work.best_kind, s.work.best_after = SERVE, after
 

@@ -25,7 +25,8 @@ def _meet_window(s: Search, route: Record, site: Record, now: float, spread: flo
     """When service begins. A missed hard window is charged and the clock put back, to charge it once."""
     begin = max(now, site.opens)
     if s.rules.hard_windows:
-        late = over(max(begin, now + s.vehicles[route.vehicle].time_margin * spread), site.due)
+        margin = 0.0 if s.work.waives_margins else s.vehicles[route.vehicle].time_margin
+        late = over(max(begin, now + margin * spread), site.due)
         route.overtime += late
         return begin - late
     route.lateness += max(0.0, begin - site.due)
