@@ -15,6 +15,7 @@ _LONGEST_STEP = 2.5  # as a factor on the haste
 _UNEVEN = 0.25  # the weight of the longest route, against the mean one, in steering
 _PLAY = 1.06  # of a shift: a route may have the customers for so many hours
 _SQUEEZE = 1.5  # the most hours, against the shifts, that haste may bring within them
+_SQUEEZE_TO_SAVE = 2.0  # the same where a vehicle has a fixed cost, which pays for far more haste
 
 
 class Fleet(NamedTuple):
@@ -55,7 +56,8 @@ class Fleet(NamedTuple):
 def plausible_fleets(problem: Problem, usage: Usage) -> list[Fleet]:
     """As many routes as now; one fewer if they might hold the work; one more if the shifts are tight."""
     used, hours, bulk = len(usage.hours), usage.hours.sum(), usage.bulk.sum()
-    fewer = hours < _SQUEEZE * (used - 1) and bulk < FULL * (used - 1)
+    squeeze = _SQUEEZE_TO_SAVE if problem.vehicles["per_route"][0] else _SQUEEZE
+    fewer = hours < squeeze * (used - 1) and bulk < FULL * (used - 1)
     more = used < problem.vehicles["count"][0] and hours > TIGHT_HOURS * used
     return [
         Fleet(routes, usage) for routes, fits in ((used, True), (used - 1, fewer), (used + 1, more)) if fits

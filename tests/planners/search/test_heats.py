@@ -71,6 +71,12 @@ def test_which_fleets_compete(now, count, sizes):
     assert [fleet.routes for fleet in plausible_fleets(problem, now)] == sizes
 
 
+def test_a_fixed_cost_is_worth_trying_one_route_for_the_hours_of_two():
+    """Nearly half of those hours may be waits for a drone, which a search without haste does not mind."""
+    problem = encode(two_streets(70, count=2, fixed_cost=100))
+    assert [fleet.routes for fleet in plausible_fleets(problem, usage(0.95, 0.95))] == [2, 1]
+
+
 @pytest.mark.parametrize("needed", [0.03, 0.3])
 @pytest.mark.parametrize("softness", [0.08, 0.17])
 def test_the_haste_settles_where_the_shifts_are_nearly_full(needed, softness):
