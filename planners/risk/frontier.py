@@ -1,6 +1,6 @@
-"""The plans that no other beats on both objective and risk."""
+"""Thinning out plans: to those that no other beats on both objective and risk, or to those that differ."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Protocol, TypeVar
 
 
@@ -10,6 +10,9 @@ class Rated(Protocol):
 
 
 R = TypeVar("R", bound=Rated)
+T = TypeVar("T")
+
+_ALIKE = 0.02  # in typical moves
 
 
 def undominated(points: Iterable[R]) -> list[R]:
@@ -22,3 +25,15 @@ def undominated(points: Iterable[R]) -> list[R]:
             front.append(point)
             least = risk
     return front
+
+
+def unlike(ranked: Iterable[T], value: Callable[[T], float], scale: float) -> list[T]:
+    """Without those that an earlier one matches in value, which are most likely the same plan.
+
+    The scale is what a typical move changes.
+    """
+    kept: list[T] = []
+    for item in ranked:
+        if all(abs(value(item) - value(other)) > _ALIKE * scale for other in kept):
+            kept.append(item)
+    return kept

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import count as counter
 from itertools import cycle, pairwise
 
 import numpy as np
@@ -11,15 +10,12 @@ from planners.interface import Budget
 from planners.risk.forecasting import model_error, playable
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
-from planners.risk.priced.referee import PricedReferee
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, leader, most_promising
 from planners.risk.schedule import Schedule, goes_by_tours
-from planners.risk.sketches import LateSketches
 from planners.risk.trials import CALIBRATION, Rehearsal
-from planners.search import heats
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.convert import empty_state, to_plan
 from planners.search.general.layout import State
@@ -43,9 +39,6 @@ _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than ther
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE = 0.9, 0.72, 0.75  # of the time
-_BREEDING, _DRAWING = 0.88, 0.7  # of the time for each of those; the rest polishes their finalists
-_SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
 _EXPLORING = 0.65  # of a cycle
@@ -77,7 +70,7 @@ class Refinery:
         self, scenario: Scenario, brief: Brief, goal: Goal, budget: Budget, target: float, replay_days: int
     ) -> None:
         self.scenario, self.brief, self.goal, self.budget = scenario, brief, goal, budget
-        seed, self._aim = budget.request.seed, target
+        seed, self.aim = budget.request.seed, target
         days = int(np.clip(2 ** math.ceil(math.log2(_FAILURES / target)), *_DAYS))
         spell = max(_SPELL, 2 * len(brief.guide.sites))
         # No steering while exploring: hot solutions would mislead the price.
@@ -86,7 +79,7 @@ class Refinery:
         rng = np.random.default_rng(seed % 2**64)
         sampler = Sampler(scenario, self._fine.days, rng)
         audits = [sampler.deal(rng, sampler.count, 0.0) for _ in range(_AUDITS)]
-        self._days = audits[0]
+        self.days = audits[0]
         self._chains = [Prospector(brief, sampler, audits, seed, n) for n in range(chain_count(budget))]
         self._replayed, self._seen, self._expected, self._error = 0, 0, 0.0, 1.0
         self._replay_days = replay_days
@@ -97,28 +90,49 @@ class Refinery:
         self._starts = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
         for state in self._starts:
             self._chains[0].audit(state)
+        if self._starts:
+            self._confer()
         return bool(self._starts)
 
-    def run(self, until: float, schedule: Schedule) -> list[tuple[Plan, float]]:
-        """Search up to that share of the budget. Returns plans with their risks, the safest first.
+    @property
+    def start(self) -> State:
+        return self._starts[0]
 
-        It begins with the schedule's priced `heats` or its `contests` of sketches, if it has any.
-        """
-        self._confer()
-        begin = position(self.budget)
+    @property
+    def target(self) -> float:
+        """The aim, corrected for how sampled days differ from the simulator's."""
+        return self.aim / self._error if self.aim < 1 else 1.0
+
+    @property
+    def leader(self) -> Find:
+        return leader(self._finds(), self.target)
+
+    def glance(self, state: State) -> Find:
+        return self._chains[0].glance(state)
+
+    def polish_each(self, states: Sequence[State], until: float, price: float | None = None) -> None:
+        """Up to that share of the budget. The price is of failing on every day."""
+        for chain in self._chains:
+            chain.price = price or chain.price
+        for state, end in zip(states, ends_of_parts(self.budget, until, len(states)), strict=False):
+            self._chains[0].audit(state)
+            self._anneal(state, self._fine, end, _POLISH)
+
+    def tame_each(self, finds: Sequence[Find], until: float) -> None:
+        for find, end in zip(finds, ends_of_parts(self.budget, until, len(finds)), strict=False):
+            self._chains[0].audit(find.state)
+            self._tame(find, end)
+
+    def run(self, until: float, schedule: Schedule) -> list[tuple[Plan, float]]:
+        """Search up to that share of the budget. Returns plans with their risks, the safest first."""
         if schedule.hurried:
-            self._breed_tours(begin + _HURRIED_HEATS_SHARE * (until - begin), schedule.heats)
             self._secure(self._next_start(), until, _POLISH.times(_COOLEST))
         else:
-            if schedule.heats:
-                self._breed_tours(begin + _HEATS_SHARE * (until - begin), schedule.heats)
-            if schedule.contests:
-                self._draw_sketches(begin + _SKETCHES_SHARE * (until - begin), schedule.contests)
-            if schedule.heats or schedule.contests:
+            if schedule.opens:
                 self._starts.insert(0, self._next_start())
-            self._improve(until, schedule.reshapes, not (schedule.heats or schedule.contests))
+            self._improve(until, schedule.reshapes, not schedule.opens)
         finds = self._finds()
-        chosen = {id(find): find for find in (leader(finds, share * self._target) for share in _POINTS)}
+        chosen = {id(find): find for find in (leader(finds, share * self.target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
 
     def _improve(self, until: float, reshapes: bool, after_rounds: bool) -> None:
@@ -128,8 +142,8 @@ class Refinery:
         stages = _STAGES if from_rounds else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
-        if from_rounds and self._aim < 1:
-            bold = min(map(self._chains[0].glance, self._starts), key=lambda find: find.value)
+        if from_rounds and self.aim < 1:
+            bold = min(map(self.glance, self._starts), key=lambda find: find.value)
             self._tame(bold, settled + _TAMING * (until - begin))
             settled = position(budget)
         pace = (budget.iterations - before) / max(position(budget) - begin, 1e-9)
@@ -150,56 +164,30 @@ class Refinery:
         cooled = polished - _QUENCHING * (polished - explored)
         self._anneal(self._confer().state, self._fine, cooled, _POLISH.times(warmth))
         unsparing = self._fine._replace(thrift=0.0)  # or the fine within the target outweighs what is left
-        self._anneal(leader(self._finds(), self._target).state, unsparing, polished, _QUENCH)
+        self._anneal(self.leader.state, unsparing, polished, _QUENCH)
         self._secure(self._confer().state, until, _POLISH.times(warmth))
-
-    def _breed_tours(self, until: float, count: int) -> None:
-        """Hold so many priced heats on each core, and polish their finalists."""
-        referee = PricedReferee(self.scenario, self.brief, self._days, self._target)
-        bred = until - (1 - _BREEDING) * (until - position(self.budget))
-        plans = heats.Heats(referee, self.budget, counter()).hold(self._starts[0], count, bred)
-        states = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
-        for chain in self._chains:
-            chain.price = _SURCHARGE * referee.price
-        for state, end in zip(states, ends_of_parts(self.budget, until, len(states)), strict=False):
-            self._chains[0].audit(state)
-            self._anneal(state, self._fine, end, _POLISH)
-
-    def _draw_sketches(self, until: float, count: int) -> None:
-        """Hold so many contests of sketches, and tame their finalists."""
-        first, routes = self._chains[0], int(self._starts[0].routes["used"].sum())
-        source = LateSketches(self.scenario, self.brief, self.budget, routes, self._aim)
-        for end in ends_of_parts(self.budget, until, count):
-            plans = source.draw(end - (1 - _DRAWING) * (end - position(self.budget)))
-            states = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
-            finds = [first.glance(state) for state in states]
-            for find, tamed in zip(finds, ends_of_parts(self.budget, end, len(finds)), strict=False):
-                first.audit(find.state)
-                self._tame(find, tamed)
-            if finds:
-                source.steer(finds[0].value, leader(self._finds(), self._target).value)
 
     def _tame(self, bold: Find, until: float) -> None:
         """Raise the price of risk slowly on a plan that beats the leader, however often it fails.
 
         Much of its risk may go for free, by another order of tasks, and a full price would wreck it first.
         """
-        best, first = leader(self._finds(), self._target), self._chains[0]
-        if bold.risk <= self._target or (gap := best.value - bold.value) <= 0:
+        best, first = self.leader, self._chains[0]
+        if bold.risk <= self.target or (gap := best.value - bold.value) <= 0:
             return
-        break_even = min(1.0, gap / (bold.risk - self._target) / first.price)
+        break_even = min(1.0, gap / (bold.risk - self.target) / first.price)
         cooling = _POLISH.times(min(1.0, gap / float(self.brief.guide.rules["scale"][0])))
         shares = np.geomspace(break_even, 1.0, _TAMING_STEPS).tolist()
         for step, end in enumerate(ends_of_parts(self.budget, until, _TAMING_STEPS)):
             pace = self._coarse._replace(price_share=shares[step])
             self._anneal(None if step else bold.state, pace, end, cooling)
-            if not any(chain.beats(leader(self._finds(), self._target)) for chain in self._chains):
+            if not any(chain.beats(self.leader) for chain in self._chains):
                 return
 
     def _rescue(self, until: float, cooling: Cooling) -> None:
         """Make risk dearer until a start that is far too risky is mended, or no better than the leader."""
         for end in ends_of_parts(self.budget, until, _RESCUE_TRIES):
-            if not any(chain.is_astray(leader(self._finds(), self._target)) for chain in self._chains):
+            if not any(chain.is_astray(self.leader) for chain in self._chains):
                 return
             for chain in self._chains:
                 chain.insist()
@@ -207,17 +195,17 @@ class Refinery:
 
     def _next_start(self) -> State:
         self._confer()
-        return most_promising(self._finds(), self._target, self._chains[0].price).state
+        return most_promising(self._finds(), self.target, self._chains[0].price).state
 
     def _secure(self, best: State, until: float, cooling: Cooling) -> None:
         """Make a safer copy of the best find, to fall back on if there are too few days to confirm that."""
-        safer = _FALLBACK if self._aim < 1 else 1.0
+        safer = _FALLBACK if self.aim < 1 else 1.0
         start: State | None = best
         for end in ends_of_parts(self.budget, until, _FALLBACK_TRIES):
             if position(self.budget) >= end:
                 continue
             for chain in self._chains:
-                chain.target = safer * self._target
+                chain.target = safer * self.target
                 if start is None:
                     chain.insist()
             self._anneal(start, self._fine, end, cooling)
@@ -233,10 +221,6 @@ class Refinery:
         for chain in self._chains:
             chain.take_stock()
 
-    @property
-    def _target(self) -> float:
-        return self._aim / self._error if self._aim < 1 else 1.0
-
     def _finds(self) -> list[Find]:
         return undominated([find for chain in self._chains for find in chain.finds])
 
@@ -246,13 +230,13 @@ class Refinery:
     def _confer(self) -> Find:
         """Share the finds, and correct the target by how the best of them does in the simulator."""
         finds, replay_days = self._finds(), self._replay_days
-        best = leader(finds, self._target)
-        if self._aim < 1 and best.risk < 5 * self._target:
+        best = leader(finds, self.target)
+        if self.aim < 1 and best.risk < 5 * self.target:
             first, self._replayed = CALIBRATION + self._replayed, self._replayed + replay_days
             rehearsal = Rehearsal(self.scenario, self._plan(best), self.goal, self.budget.request)
             self._seen += rehearsal.on(range(first, first + replay_days)).failures
             self._expected += best.risk * replay_days
             self._error = min(max(model_error(self._seen, self._expected), 0.2), 10.0)
         for chain in self._chains:
-            chain.finds, chain.target = finds, self._target
+            chain.finds, chain.target = finds, self.target
         return best

@@ -25,6 +25,12 @@ class Schedule(NamedTuple):
     heats: int = 0  # priced ones, on each core, which the search on sampled days begins with
     hurried: bool = False  # and all but ends with, since more of them gain more than it would
     contests: int = 0  # of sketches, which it may begin with instead
+    tryouts: int = 0  # fresh starts on each core, likewise
+
+    @property
+    def opens(self) -> bool:
+        """Whether the search on sampled days begins with a contest."""
+        return bool(self.heats or self.contests or self.tryouts)
 
 
 ON_PAPER = 0.04
@@ -34,6 +40,8 @@ _RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshape
 _TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
 #: Priced heats need no margins, so the rounds only give plans to fall back on.
 _BRED = _TOURED._replace(scouting=(0.06,), main=0.08)
+#: Tryouts steer their own margins.
+_TRIED = _RESHAPED._replace(scouting=(0.06, 0.08, 0.10), main=0.12)
 _MAIN_WITH_FRESH_STARTS, _MAIN_IF_SAFETY_IS_FREE = 0.33, 0.68
 #: Where time costs nothing, all hangs on which stops the trucks keep, and fresh starts try far more choices.
 _MAIN_IF_TIME_IS_FREE = 0.62
@@ -43,7 +51,7 @@ _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
 _EFFORT_BEYOND_HEATS = 18  # per customer once more
 _FEW_SITES = 30  # sampled days alone reshape so few well
 _MOST_TO_RESHAPE = 60  # sites, after heats
-_BREEDING, _SKETCHING = 0.5, 0.35  # about the shares of the budget that go to heats, and to sketches
+_BREEDING, _SKETCHING, _TRYING = 0.5, 0.35, 0.4  # about the budget's shares for heats, sketches and tryouts
 _SKETCHES_IN_A_CONTEST, _MOST_CONTESTS = 70, 12
 _NEARLY_FREE = 0.03  # of the objective
 
@@ -56,7 +64,7 @@ def goes_by_tours(plain: Problem) -> bool:
 
 
 def with_sampled_days(
-    plain: Problem, effort: float, prices_heats: bool = False, capped: bool = False
+    plain: Problem, effort: float, prices_heats: bool = False, capped: bool = False, recombines: bool = False
 ) -> Schedule:
     """For a budget that gives so much effort."""
     if prices_heats and (count := heats.affordable(effort * _BREEDING, len(plain.sites))):
@@ -69,6 +77,9 @@ def with_sampled_days(
     sketches = contest.affordable(effort * _SKETCHING, len(plain.sites))
     if capped and sketch_model.suits(plain) and sketches:
         return schedule._replace(contests=min(math.ceil(sketches / _SKETCHES_IN_A_CONTEST), _MOST_CONTESTS))
+    starts = fresh_starts.affordable(effort * _TRYING, len(plain.sites))
+    if capped and starts and not (by_tours or recombines):
+        return _TRIED._replace(tryouts=starts)
     return schedule if by_tours else _with_fresh_starts(schedule, plain, effort)
 
 

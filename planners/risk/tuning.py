@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from planners.interface import Request, Solution
-from planners.risk import briefing, refining, schedule
+from planners.risk import briefing, openings, refining, schedule
 from planners.risk.confirmation import confirmable
 from planners.risk.forecasting import Forecaster
 from planners.risk.frontier import undominated
@@ -15,7 +15,7 @@ from planners.risk.margins import HOVER, SHAPE, WIND, Margins
 from planners.risk.priced import referee
 from planners.risk.rounds import LEAST_CAP, Method, Rounds
 from planners.risk.selection import conclude
-from planners.search import auto, diagnosis
+from planners.search import auto, diagnosis, recombine
 from planners.search.general.problem import encode, with_fleet
 from scenarios.conditions import active_sources, with_conditions
 from scenarios.scenario import Scenario
@@ -63,8 +63,9 @@ def _search(rounds: Rounds) -> None:
 
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
+    recombines = recombine.has_a_choice(rounds.plain, len(rounds.candidates[-1].plan.routes))
     rounds.schedule = schedule.with_sampled_days(
-        rounds.plain, rounds.effort(), _may_price_heats(rounds), _has_firm_cap(rounds)
+        rounds.plain, rounds.effort(), _may_price_heats(rounds), _has_firm_cap(rounds), recombines
     )
     if schedule.goes_by_tours(rounds.plain):
         rounds.steering.keep_up((HOVER, WIND, "time"))
@@ -94,10 +95,12 @@ def _refine(rounds: Rounds, margins: Margins) -> bool:
     room = 2 * max(len(plan.routes) for plan in plans) + 4  # every route takes memory for its days
     plain = with_fleet(rounds.plain, np.minimum(rounds.plain.vehicles["count"], room))
     target, until = _aim_and_end(rounds)
-    brief = briefing.brief_for(plain, partial(rounds.picture, plain), margins, goal, target)
+    picture = partial(rounds.picture, plain)
+    brief = briefing.brief_for(plain, picture, margins, goal, target)
     refinery = refining.Refinery(scenario, brief, goal, rounds.budget, target, len(rounds.days))
     if not refinery.take(plans):
         return False
+    openings.hold(refinery, rounds.schedule, picture, margins, until)
     for plan, forecast in refinery.run(until, rounds.schedule):
         rounds.try_plan(plan, margins, forecast)
     return True

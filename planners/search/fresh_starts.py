@@ -5,7 +5,7 @@ reheating. A short run already shows whether it was settled well.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Protocol, TypeVar
 
 from planners.interface import Budget
 from planners.search.cooling import Cooling, cool, ends_of_parts, position
@@ -20,10 +20,40 @@ _FEWEST, _MOST = 6, 40  # starts on each core
 _NARROWING = 3  # one in so many goes on
 _FEWEST_SITES = 20  # fewer have so few solutions that one run visits the good ones
 
+E = TypeVar("E")  # an entry: what a jury keeps of a run
 
-class Entry(NamedTuple):
-    standing: tuple[bool, float, float]
-    state: State
+
+class Jury(Protocol[E]):
+    cores: int
+
+    def set_off(self, core: int, entry: E | None) -> Chain:
+        """A chain that goes on from the entry, or starts from nothing."""
+
+    def entry(self, core: int, chain: Chain) -> E: ...
+
+    def ranked(self, entries: Sequence[E]) -> list[E]: ...
+
+
+Result = tuple[tuple[bool, float, float], State]  # a chain's standing and its best solution
+
+
+class _OnPaper:
+    def __init__(self, chains: Sequence[Chain]) -> None:
+        self._chains, self.cores = chains, len(chains)
+
+    def set_off(self, core: int, entry: Result | None) -> Chain:
+        return restarted(self._chains[core], entry[1] if entry else None)
+
+    def entry(self, core: int, chain: Chain) -> Result:
+        return chain.standing(), chain.best
+
+    def ranked(self, entries: Sequence[Result]) -> list[Result]:
+        return sorted(entries, key=lambda entry: entry[0])
+
+
+def restarted(chain: Chain, start: State | None) -> Chain:
+    chain.restart(start or empty_state(chain.problem), completes=start is None)
+    return chain
 
 
 def affordable(effort: float, sites: int) -> int:
@@ -33,14 +63,23 @@ def affordable(effort: float, sites: int) -> int:
 
 
 def best_of(chains: Sequence[Chain], budget: Budget, incumbent: State, count: int, until: float) -> State:
-    """So many starts on each chain, up to that share of the budget. The incumbent takes the place of one."""
-    begin = position(budget)
-    starts = [incumbent] + [None] * (count * len(chains) - 1)
-    field = _run(chains, budget, starts, begin + _DRAWING * (until - begin), _MELT)
-    sizes = [size * len(chains) for size in _narrowings(count)]
+    """The winner by the chains' own objective."""
+    field = hold(_OnPaper(chains), budget, ((True, 0.0, 0.0), incumbent), count, until)
+    return field[0][1] if field else incumbent
+
+
+def hold(jury: Jury[E], budget: Budget, incumbent: E, count: int, until: float) -> list[E]:
+    """So many starts on each core, up to that share of the budget. The incumbent takes the place of one.
+
+    Returns the last stage's entries, the best first.
+    """
+    begin, cores = position(budget), jury.cores
+    starts = [incumbent] + [None] * (count * cores - 1)
+    field = _run(jury, budget, starts, begin + _DRAWING * (until - begin), _MELT)
+    sizes = [size * cores for size in _narrowings(count)]
     for size, end in zip(sizes, ends_of_parts(budget, until, len(sizes)), strict=False):
-        field = _run(chains, budget, [entry.state for entry in field[:size]], end, _AGAIN) or field
-    return field[0].state if field else incumbent
+        field = _run(jury, budget, field[:size], end, _AGAIN) or field
+    return field
 
 
 def _narrowings(count: int) -> list[int]:
@@ -50,13 +89,12 @@ def _narrowings(count: int) -> list[int]:
 
 
 def _run(
-    chains: Sequence[Chain], budget: Budget, starts: Sequence[State | None], until: float, cooling: Cooling
-) -> list[Entry]:
-    """Cool each start in its turn, `None` from nothing. The results come best first."""
-    entries, waiting = list[Entry](), iter(starts)
-    for end in ends_of_parts(budget, until, len(starts) // len(chains)):
-        for chain, start in zip(chains, waiting, strict=False):
-            chain.restart(start or empty_state(chain.problem), completes=start is None)
+    jury: Jury[E], budget: Budget, starts: Sequence[E | None], until: float, cooling: Cooling
+) -> list[E]:
+    """Cool each start in its turn."""
+    entries, waiting, cores = list[E](), iter(starts), jury.cores
+    for end in ends_of_parts(budget, until, len(starts) // cores):
+        chains = [jury.set_off(core, next(waiting)) for core in range(cores)]
         cool(chains, budget, end, cooling)
-        entries += [Entry(chain.standing(), chain.best) for chain in chains]
-    return sorted(entries, key=lambda entry: entry.standing)
+        entries += [jury.entry(core, chain) for core, chain in enumerate(chains)]
+    return jury.ranked(entries)

@@ -49,6 +49,7 @@ def descendants(
     """Of those entries, after breeding up to that share of the budget. The best entries must come first."""
     if budget.exhausted:
         return []
+    leaders = []  # the tour search's picture is not exact, so a later one may be worse
     sizes = dict.fromkeys(len(entry.plan.routes) for entry in entries)
     lines = [Line(referee, [e for e in entries if len(e.plan.routes) == size]) for size in sizes]
     for generation, end in enumerate(ends_of_parts(budget, until, _GENERATIONS)):
@@ -57,5 +58,6 @@ def descendants(
         lines = [line for line in lines if referee.standing(line.leader) <= bar]
         for line, part in zip(lines, ends_of_parts(budget, end, len(lines)), strict=False):
             line.breed(generation, budget, streams, part)
-        referee.hear_of(referee.ranked(line.leader for line in lines)[0])
-    return [entry for line in lines for entry in line.survivors()]
+        leaders.append(referee.ranked(line.leader for line in lines)[0])
+        referee.hear_of(leaders[-1])
+    return leaders[:-1] + [entry for line in lines for entry in line.survivors()]

@@ -32,7 +32,6 @@ _BREEDING_ENDS = 0.88
 _EFFORT_PER_CUSTOMER, _LEAST_ITERATIONS = 0.093, 3300
 _LEAST_EFFORT = 1.1  # per customer, or for 100 if there are fewer
 _FEWEST, _MOST = 4, 100  # heats on each core
-_FINALISTS = 3
 _BEHIND = 0.015  # of the objective: a fleet that is so far behind gets half as many heats
 
 
@@ -79,12 +78,8 @@ class Heats:
             self.entries = self.referee.ranked(self.entries + entries)
 
     def _narrow(self, until: float) -> None:
-        """Only the finalists go on, each to a mild cooling that keeps its shape.
-
-        The last is one that fits its shifts, since the others are so alike that all may prove past mending.
-        """
-        best, rest = self.entries[: _FINALISTS - 1], self.entries[_FINALISTS - 1 :]
-        best, self.entries = best + sorted(rest, key=lambda entry: entry.fleet.usage.hours.max() > 1)[:1], []
+        """Only the finalists go on, each to a mild cooling that keeps its shape."""
+        best, self.entries = self.referee.finalists(self.entries), []
         for entry, end in zip(best, ends_of_parts(self.budget, until, len(best)), strict=False):
             tours = self._tours(visit_order(self.legend, entry.plan), entry.fleet, FINE)
             self.entries.append(

@@ -63,7 +63,7 @@ def compile_kernels(problem: Problem) -> None:
     Chain(problem, 0).restart(empty_state(problem))
     if tour_model.suits(problem) or districts.suits(problem):
         tour.compile_kernels()
-        if tour_model.splits(problem) and _may_hold_heats(problem):
+        if _may_hold_heats(problem, problem.vehicles["count"][0]):
             herd.compile_kernels()
     if sketch_model.suits(problem) or (districts.suits(problem) and sketch_model.is_of_its_kind(problem)):
         sketch.compile_kernels()
@@ -71,18 +71,17 @@ def compile_kernels(problem: Problem) -> None:
         recombine.compile_kernels()
 
 
-def _may_hold_heats(problem: Problem) -> bool:
-    several = problem.vehicles["count"][0] > 1
-    return len(problem.sites) > _SMALL and (
-        several or tour_model.is_directed(problem) or time_is_free(problem)
-    )
+def _may_hold_heats(problem: Problem, routes: int) -> bool:
+    """For so many routes. The shape of one alone sets early only on directed roads, or where time is free."""
+    sets_early = routes > 1 or tour_model.is_directed(problem) or time_is_free(problem)
+    return tour_model.splits(problem) and len(problem.sites) > _SMALL and sets_early
 
 
 class Portfolio:
     def __init__(self, legend: Legend, problem: Problem, budget: Budget, starts: Sequence[Plan]) -> None:
         self.legend, self.problem, self.budget = legend, problem, budget
-        seed, self.pools = budget.request.seed, recombine.suits(problem)
-        self.chains = [Chain(problem, seed, stream, self.pools) for stream in range(chain_count(budget))]
+        seed, pools = budget.request.seed, recombine.suits(problem)
+        self.chains = [Chain(problem, seed, stream, pools) for stream in range(chain_count(budget))]
         self.keeper = Chain(problem, seed, len(self.chains))  # holds the best solution across restarts
         self.streams = itertools.count()  # of random numbers, for the chains of tours and sketches
         for number, start in enumerate(starts):
@@ -107,7 +106,7 @@ class Portfolio:
         if self._propose_tours():
             return
         self._take_sketches()
-        if not (self.pools and self._routes() > 2 and self._effort(1.0) > _EFFORT_TO_POOL):
+        if not (recombine.has_a_choice(self.problem, self._routes()) and self._effort(1.0) > _EFFORT_TO_POOL):
             self._start_afresh_or_reheat(0.93)
             return
         self._anneal_in_cycles(0.6)
@@ -231,8 +230,7 @@ class Portfolio:
         if model is None:
             return False
         leads = model.splits and len(self.problem.sites) > _SMALL
-        sets_early = self._routes() > 1 or model.rates["directed"][0] or time_is_free(self.problem)
-        if leads and sets_early and self._hold_heats():
+        if _may_hold_heats(self.problem, self._routes()) and self._hold_heats():
             return True
         if leads and self._routes() > 1:
             self._take_turns()

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from planners.risk.forecasting import playable
+from planners.risk.frontier import unlike
 from planners.risk.padding import editable
 from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longest_flight
 from planners.risk.sampled.chain import Brief, SampledChain
@@ -16,7 +17,7 @@ from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
 from planners.search.general.layout import fill
 from planners.search.general.problem import Problem
-from planners.search.referee import FINE, Entry, Referee
+from planners.search.referee import FINE, Entry, Referee, with_one_that_fits
 from planners.search.tour.fines import driving_rooms
 from planners.search.tour.fleet import Fleet
 from planners.search.tour.model import Reach, TourModel, build, directed, usual_drop, with_driving_fines
@@ -30,6 +31,7 @@ _FIRST_PRICE, _PRICES = 4.0, (0.05, 200.0)
 _GALES = 0.85  # times the target: the share of days that the wind alone is taken to spoil
 _AIM = 0.93  # of the target; sampled days spend the rest
 _STEERING, _LONGEST_STEP = 0.5, 2.0
+_MOST_FINALISTS, _CLOSE = 4, 1.5  # the second in typical moves
 _LEAST_TOLL = 0.01  # in hops
 _SHIFT_SHARES = 0.1, 0.9  # of the target: the least and the most
 _FILLED = 0.985  # of the shifts; sampled days are slow to use up what is left
@@ -90,6 +92,7 @@ class PricedReferee(Referee):
     def judge(self, plan: Plan, fleet: Fleet) -> Entry:
         if (state := playable(self._scenario, self._brief, plan)) is None:
             return Entry(math.inf, plan, fleet)
+        self._learn_from(state)
         mean, deviation, risk = self._auditor.meet(state, self._days)
         overruns = self._shift_share(fleet) * self._target / len(plan.routes)
         usage = usage_of(self.problem, state)._replace(
@@ -100,6 +103,21 @@ class PricedReferee(Referee):
 
     def standing(self, entry: Entry) -> float:
         return entry.promise + self._price * (entry.risk + self._shift_share(entry.fleet) - 1)
+
+    def finalists(self, ranked: list[Entry]) -> list[Entry]:
+        """The best, and others that differ from it and come close.
+
+        Where one flight makes a large step in cost and risk, no price favours a plan that is just on target.
+        """
+        bar = self.standing(ranked[0]) + _CLOSE * self._scale
+        close = sorted((entry for entry in ranked if self.standing(entry) <= bar), key=self._on_target)
+        best = unlike([ranked[0], *close], lambda entry: entry.promise, self._scale)[:_MOST_FINALISTS]
+        return with_one_that_fits(best, ranked)
+
+    def _on_target(self, entry: Entry) -> float:
+        """Its promise, with no credit for safety beyond the target and a surcharge on risk beyond it."""
+        excess = entry.risk + self._shift_share(entry.fleet) - 1
+        return entry.promise + 2 * self._price * max(0.0, excess)
 
     def hear_of(self, entry: Entry) -> None:
         if entry.promise < math.inf:

@@ -9,6 +9,7 @@ import numpy as np
 from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, State, fill
 from planners.search.general.problem import Problem
+from planners.search.tour.detours import Detours
 from planners.search.tour.fines import driving_rooms
 from planners.search.tour.layout import LEG, PLACE, RATES, SHORT_SPAN, SPAN
 from planners.search.tour.legs import Roads, Tariff, are_directed, directed_legs, halves, roads_at
@@ -129,10 +130,12 @@ def build(
     return None if room is None else around(problem, routes, room, NEAR)
 
 
-def around(problem: Problem, routes: list[list[int]], room: Room, reach: Reach) -> TourModel:
+def around(
+    problem: Problem, routes: list[list[int]], room: Room, reach: Reach, detours: Detours | None = None
+) -> TourModel:
     """The model whose first order is that of these routes."""
     model = undirected(problem, routes, room, reach)
-    return directed(problem, model) if is_directed(problem) else model
+    return directed(problem, model, detours) if is_directed(problem) else model
 
 
 def undirected(problem: Problem, routes: list[list[int]], room: Room, reach: Reach) -> TourModel:
@@ -160,12 +163,13 @@ def undirected(problem: Problem, routes: list[list[int]], room: Room, reach: Rea
     )
 
 
-def directed(problem: Problem, model: TourModel) -> TourModel:
+def directed(problem: Problem, model: TourModel, detours: Detours | None = None) -> TourModel:
     """With each leg's own time, cost and spread, as they are about halfway through a route."""
     vehicle, sites = problem.vehicles[0], model.sites
     routes, service = int(model.rates["routes"][0]), _service(problem, sites)
     halfway = min(working_day(problem), (len(sites) * model.hop / 2 + service.sum()) / routes) / 2
     roads = roads_at(problem, problem.rules["opening"][0] + halfway)
+    roads = detours.added_to(roads) if detours else roads
     roads = Roads(*(table[np.ix_(sites, sites)] for table in roads))
     legs = directed_legs(problem, roads, service, _tariff(problem, routes), model.hop)
     rooms = driving_rooms()

@@ -10,12 +10,16 @@ from planners.interface import Request
 from planners.search import auto
 from planners.search.general.layout import UNLIMITED
 from planners.search.general.problem import encode
+from planners.search.referee import ROUGH, Referee
 from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
+from planners.search.tour.chain import TourChain
+from planners.search.tour.fleet import Fleet
 from planners.search.tour.layout import SPAN
 from planners.search.tour.legs import roads_at
-from planners.search.tour.room import Room
+from planners.search.tour.room import Room, Usage
 from scenarios.generate import generate
+from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
 from scenarios.sites import Sites
 from sim.check import check
@@ -110,3 +114,29 @@ def test_plans_hold_while_streets_close_and_reopen(seed):
     verdict = check(scenario, solution.plan)
     assert verdict.feasible and scenario.objective(verdict.metrics) == pytest.approx(solution.objective)
     assert len(solution.plan.sorties) > 5
+
+
+def test_the_heats_learn_the_detours_of_a_closure_that_is_over_by_halfway():
+    """The route begins with the leg that the closure lengthens most, among those that start near the depot."""
+    scenario = generate("street-grid", 60, 1, changes={"objective": "distance"})
+    problem, ids = encode(scenario), scenario.sites.ids
+    closed, opened = problem.tables[problem.periods[0, [0, -1]]["distance_layer"]][:, 1:, 1:]
+    is_early = problem.tables[problem.periods[0, 0]["time_layer"], 0, 1:, None] < 20
+    first_two = [
+        1 + int(site) for site in np.unravel_index(np.argmax((closed - opened) * is_early), closed.shape)
+    ]
+    order = first_two + [site for site in range(1, 61) if site not in first_two]
+    plan = Plan((Route("truck", (ids[0], *(ids[site] for site in order), ids[0])),))
+    referee, fleet = Referee(scenario, problem), Fleet(1, Usage(np.zeros(1), np.zeros(1)), haste=0.0)
+
+    def pictured():
+        model = referee.model([order], fleet, ROUGH)
+        model.places["fee"] = np.inf
+        chain = TourChain(model, 0, 0)
+        chain.restart(chain.best, drones=True)
+        return chain.best_total * model.worth
+
+    real = check(scenario, plan).metrics["distance"]
+    assert pictured() < real - 0.05
+    referee.judge(plan, fleet)
+    assert pictured() == pytest.approx(real, abs=0.005)

@@ -1,0 +1,68 @@
+"""The contests that a search on sampled days may open with. They find its starts, far quicker than it can."""
+
+from itertools import count
+
+from planners.risk.forecasting import playable
+from planners.risk.margins import Margins
+from planners.risk.priced.referee import PricedReferee
+from planners.risk.refining import Refinery
+from planners.risk.schedule import Schedule
+from planners.risk.sketches import LateSketches
+from planners.risk.tryouts import Picture, Tryouts
+from planners.search import fresh_starts
+from planners.search.cooling import ends_of_parts, position
+from planners.search.general.layout import State
+from planners.search.heats import Heats
+from scenarios.plan import Plan
+
+_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.75, 0.72  # of the time
+_BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.78  # of the time for each; the rest polishes their finalists
+_SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
+
+
+def hold(refinery: Refinery, schedule: Schedule, picture: Picture, margins: Margins, until: float) -> None:
+    """The schedule's opening, if it has one, for a search that ends at that share of the budget."""
+    if schedule.heats:
+        share = _HURRIED_HEATS_SHARE if schedule.hurried else _HEATS_SHARE
+        _breed_tours(refinery, schedule.heats, _part(refinery, share, until))
+    elif schedule.contests:
+        _draw_sketches(refinery, schedule.contests, _part(refinery, _SKETCHES_SHARE, until))
+    elif schedule.tryouts:
+        jury = Tryouts(picture, margins, refinery.glance, refinery.target, refinery.budget)
+        _try_out(refinery, jury, schedule.tryouts, _part(refinery, _TRYOUTS_SHARE, until))
+
+
+def _part(refinery: Refinery, share: float, until: float) -> float:
+    now = position(refinery.budget)
+    return now + share * (until - now)
+
+
+def _playable(refinery: Refinery, plans: list[Plan]) -> list[State]:
+    return [state for plan in plans if (state := playable(refinery.scenario, refinery.brief, plan))]
+
+
+def _breed_tours(refinery: Refinery, heats: int, until: float) -> None:
+    """Hold so many priced heats on each core, and polish their finalists."""
+    referee = PricedReferee(refinery.scenario, refinery.brief, refinery.days, refinery.target)
+    field = Heats(referee, refinery.budget, count())
+    plans = field.hold(refinery.start, heats, _part(refinery, _BREEDING, until))
+    refinery.polish_each(_playable(refinery, plans), until, _SURCHARGE * referee.price)
+
+
+def _draw_sketches(refinery: Refinery, contests: int, until: float) -> None:
+    """Hold so many contests of sketches, and tame their finalists."""
+    routes = int(refinery.start.routes["used"].sum())
+    source = LateSketches(refinery.scenario, refinery.brief, refinery.budget, routes, refinery.aim)
+    for end in ends_of_parts(refinery.budget, until, contests):
+        plans = source.draw(_part(refinery, _DRAWING, end))
+        if finds := [refinery.glance(state) for state in _playable(refinery, plans)]:
+            refinery.tame_each(finds, end)
+            source.steer(finds[0].value, refinery.leader.value)
+
+
+def _try_out(refinery: Refinery, jury: Tryouts, starts: int, until: float) -> None:
+    """Hold so many fresh starts on each core, and polish their finalists."""
+    fresh_starts.hold(
+        jury, refinery.budget, jury.entry_for(refinery.start), starts, _part(refinery, _TRYING, until)
+    )
+    refinery.polish_each(jury.finalists(), until)
