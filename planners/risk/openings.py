@@ -1,22 +1,26 @@
 """The contests that a search on sampled days may open with. They find its starts, far quicker than it can."""
 
+import math
+from collections.abc import Callable
 from itertools import count
 
 from planners.risk.forecasting import playable
 from planners.risk.margins import Margins
+from planners.risk.padding import editable
 from planners.risk.priced.referee import PricedReferee
 from planners.risk.refining import Refinery
+from planners.risk.sampled.chain import SampledChain
 from planners.risk.schedule import Schedule
 from planners.risk.sketches import LateSketches
-from planners.risk.tryouts import Picture, Tryouts
+from planners.risk.tryouts import Picture, Tryouts, Verdict
 from planners.search import fresh_starts
 from planners.search.cooling import ends_of_parts, position
-from planners.search.general.layout import State
+from planners.search.general.layout import State, fill
 from planners.search.heats import Heats
 from scenarios.plan import Plan
 
-_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.75, 0.72  # of the time
-_BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.78  # of the time for each; the rest polishes their finalists
+_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.85, 0.82  # of the time
+_BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.76  # of the time for each; the rest polishes their finalists
 _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 
 
@@ -28,7 +32,7 @@ def hold(refinery: Refinery, schedule: Schedule, picture: Picture, margins: Marg
     elif schedule.contests:
         _draw_sketches(refinery, schedule.contests, _part(refinery, _SKETCHES_SHARE, until))
     elif schedule.tryouts:
-        jury = Tryouts(picture, margins, refinery.glance, refinery.target, refinery.budget)
+        jury = Tryouts(picture, margins, _judge(refinery), refinery.target, refinery.budget)
         _try_out(refinery, jury, schedule.tryouts, _part(refinery, _TRYOUTS_SHARE, until))
 
 
@@ -58,6 +62,13 @@ def _draw_sketches(refinery: Refinery, contests: int, until: float) -> None:
         if finds := [refinery.glance(state) for state in _playable(refinery, plans)]:
             refinery.tame_each(finds, end)
             source.steer(finds[0].value, refinery.leader.value)
+
+
+def _judge(refinery: Refinery) -> Callable[[State], Verdict]:
+    tireless, days = editable(refinery.brief.plain), refinery.days
+    fill(tireless.vehicles, max_time=math.inf, max_energy=math.inf, max_distance=math.inf)
+    auditor = SampledChain(refinery.brief._replace(plain=tireless), days.figures["count"], 0, 0)
+    return lambda state: Verdict(refinery.glance(state), auditor.meet(state, days).risk)
 
 
 def _try_out(refinery: Refinery, jury: Tryouts, starts: int, until: float) -> None:

@@ -41,6 +41,11 @@ _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
+_STAGES_AFTER_SKETCHES = (
+    0.1,
+    0.25,
+    0.7,
+)  # no reheating finds better stops, so the flights get the time
 _EXPLORING = 0.65  # of a cycle
 _QUENCHING = 0.55  # of the last polish
 _EASE = 0.4  # the share of the price of risk that is charged while exploring
@@ -130,16 +135,17 @@ class Refinery:
         else:
             if schedule.opens:
                 self._starts.insert(0, self._next_start())
-            self._improve(until, schedule.reshapes, not schedule.opens)
+            self._improve(until, schedule)
         finds = self._finds()
         chosen = {id(find): find for find in (leader(finds, share * self.target) for share in _POINTS)}
         return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
 
-    def _improve(self, until: float, reshapes: bool, after_rounds: bool) -> None:
+    def _improve(self, until: float, schedule: Schedule) -> None:
         """Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built."""
-        budget, size, from_rounds = self.budget, len(self.brief.guide.sites), reshapes and after_rounds
+        budget, size, reshapes = self.budget, len(self.brief.guide.sites), schedule.reshapes
+        from_rounds = reshapes and not schedule.opens
         begin, before = position(budget), budget.iterations
-        stages = _STAGES if from_rounds else _COOL_STAGES
+        stages = _STAGES if from_rounds else _STAGES_AFTER_SKETCHES if schedule.contests else _COOL_STAGES
         settled, explored, polished = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
         if from_rounds and self.aim < 1:

@@ -26,6 +26,7 @@ from scenarios.units import TIME
 _STRONGEST_WIND = 0.95  # of the drone's speed
 _ANY_QUARTER = 0.9  # of the margin for wind: one from any quarter is seldom a flight's worst
 _STRAIGHT = 1.1  # on the headwind: a flight that runs straight on saves least driving, so it gets least risk
+_ONE_WAY = 0.9  # the variation of one leg in the wind, against its share of the drone's speed, skew included
 _TWO_LEGS = math.sqrt(0.5)  # what averaging over a flight's legs leaves of one leg's variation
 
 
@@ -117,6 +118,7 @@ def _picture_flights(problem: Problem, table: Uncertainty, margins: Margins) -> 
         gust_pace=(_stretch(_wind_shares(table, speeds, 2.0)) - _usual_stretch(table, speeds)) / speeds,
         air_pace=flight.mean * math.exp(deviations * flight.cv) / speeds,
         air_cv=np.hypot(flight.cv * _TWO_LEGS, 0.4 * np.minimum(table.wind_speed / speeds, 1.0)),
+        drop_cv=np.hypot(flight.cv, _ONE_WAY * np.minimum(table.wind_speed / speeds, 1.0)),
         drop_margin=deviations * vehicles["service_cv"] * at_the_door * np.isfinite(vehicles["max_time"]),
         speed=speeds / (flight.mean * _usual_stretch(table, speeds)),
     )

@@ -51,7 +51,7 @@ _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
 _EFFORT_BEYOND_HEATS = 18  # per customer once more
 _FEW_SITES = 30  # sampled days alone reshape so few well
 _MOST_TO_RESHAPE = 60  # sites, after heats
-_BREEDING, _SKETCHING, _TRYING = 0.5, 0.35, 0.4  # about the budget's shares for heats, sketches and tryouts
+_BREEDING, _SKETCHING, _TRYING = 0.5, 0.4, 0.45  # about the budget's shares for heats, sketches and tryouts
 _SKETCHES_IN_A_CONTEST, _MOST_CONTESTS = 70, 12
 _NEARLY_FREE = 0.03  # of the objective
 

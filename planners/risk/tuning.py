@@ -25,6 +25,7 @@ _NEARLY_SAFE = 2  # times the target
 _CORRECTING_ROUNDS = 10, 50  # the fewest and the most
 _CORRECTING_EFFORT = 400  # iterations per customer that one of them can use
 _SECONDS_TO_PRICE = 6.0  # tabulating the flights' risks takes about a tenth of that
+_FEW_ROUTES = 4  # up to so many, tryouts beat recombining them
 _JITTER = 0.08  # on the margins of a correcting round, so that selection has a choice
 
 
@@ -63,7 +64,7 @@ def _search(rounds: Rounds) -> None:
 
 def _bring_in_sampled_days(rounds: Rounds) -> None:
     """For a search on them if the budget allows, and otherwise to forecast the rounds' plans."""
-    recombines = recombine.has_a_choice(rounds.plain, len(rounds.candidates[-1].plan.routes))
+    recombines = recombine.suits(rounds.plain) and len(rounds.candidates[-1].plan.routes) > _FEW_ROUTES
     rounds.schedule = schedule.with_sampled_days(
         rounds.plain, rounds.effort(), _may_price_heats(rounds), _has_firm_cap(rounds), recombines
     )

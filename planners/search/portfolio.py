@@ -80,8 +80,8 @@ def _may_hold_heats(problem: Problem, routes: int) -> bool:
 class Portfolio:
     def __init__(self, legend: Legend, problem: Problem, budget: Budget, starts: Sequence[Plan]) -> None:
         self.legend, self.problem, self.budget = legend, problem, budget
-        seed, pools = budget.request.seed, recombine.suits(problem)
-        self.chains = [Chain(problem, seed, stream, pools) for stream in range(chain_count(budget))]
+        seed, self.pools = budget.request.seed, recombine.suits(problem)
+        self.chains = [Chain(problem, seed, stream, self.pools) for stream in range(chain_count(budget))]
         self.keeper = Chain(problem, seed, len(self.chains))  # holds the best solution across restarts
         self.streams = itertools.count()  # of random numbers, for the chains of tours and sketches
         for number, start in enumerate(starts):
@@ -106,7 +106,7 @@ class Portfolio:
         if self._propose_tours():
             return
         self._take_sketches()
-        if not (recombine.has_a_choice(self.problem, self._routes()) and self._effort(1.0) > _EFFORT_TO_POOL):
+        if not (self.pools and self._routes() > 2 and self._effort(1.0) > _EFFORT_TO_POOL):
             self._start_afresh_or_reheat(0.93)
             return
         self._anneal_in_cycles(0.6)

@@ -31,11 +31,6 @@ def suits(problem: Problem) -> bool:
     return problem.routes > 2 and len(problem.sites) <= _MOST_SITES and additive
 
 
-def has_a_choice(problem: Problem, routes: int) -> bool:
-    """Whether a plan of so many routes can gain: one of two leaves the other no choice of customers."""
-    return suits(problem) and routes > 2
-
-
 def compile_kernels() -> None:
     import highspy  # noqa: F401 - loading it is no part of the search's time either
 

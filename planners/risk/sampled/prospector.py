@@ -1,5 +1,6 @@
 """A chain that keeps changing its days, so that it cannot fit them, and audits its finds on many more."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from planners.search.general.layout import SOFT_LIMITS, Record, State
 _BLUR = 0.6
 _DEARNESS = 0.01, 1000.0  # of risk, against its first price: the least and the most
 _MOMENTUM, _LONGEST_STRIDE = 1.6, 8.0  # of the steering, while it keeps its direction
-_INSISTENCE = 4.0
+_INSISTENCE, _RUNAWAY = 4.0, 30.0  # factors on the price
 _NEAR = 0.3  # in typical moves: a find this close to the best gets a full audit
 _HOPELESS = 1.6  # times the target: an audit stops here
 _WAYWARD = 1.3  # times the target: steering alone is too slow to come back from here
@@ -71,6 +72,7 @@ class Prospector:
         self._rng = np.random.default_rng([seed % 2**64, stream])
         self._seen = self._audited = 1e-9  # fading sums of the finds' risks, on their own days and in audits
         self._dearness = self._stride = 1.0
+        self._dearness_within = math.inf  # when a solution was last within the target
         self._rising = True
         self.finds: list[Find] = []
         self.target = 1.0
@@ -85,6 +87,9 @@ class Prospector:
         self._dearness = float(np.clip(self._dearness * price / self.price, *_DEARNESS))
 
     def restart(self, start: State | None, pace: Pace) -> None:
+        """A price that ran away over a solution past mending is not carried over to another start."""
+        if start and self._dearness > _RUNAWAY * self._dearness_within:
+            self._dearness = self._dearness_within * _INSISTENCE
         self._pace = pace
         self._deal(start or self._chain.current)
 
@@ -104,6 +109,8 @@ class Prospector:
         onward = (excess > 1) == self._rising and (excess > 1 or self._dearness > 1)
         self._stride = min(self._stride * _MOMENTUM, _LONGEST_STRIDE) if onward else 1.0
         self._rising = excess > 1
+        if not self._rising:
+            self._dearness_within = max(self._dearness, 1.0)
         step = np.clip(np.clip(excess, 0.5, 2.0) ** (self._pace.steering * self._stride), 0.7, 1.5)
         self._dearness = float(np.clip(self._dearness * step, *_DEARNESS))
 

@@ -77,8 +77,8 @@ def join_spread(vehicle: Record, node: Record, other: float, other_spread: float
 
 
 @inline
-def drone_spread(vehicle: Record, launch: Record, flying: float) -> float:
-    return math.sqrt(deviation(launch) ** 2 + (vehicle.air_cv * flying) ** 2)
+def drone_spread(cv: float, launch: Record, flying: float) -> float:
+    return math.sqrt(deviation(launch) ** 2 + (cv * flying) ** 2)
 
 
 @inline

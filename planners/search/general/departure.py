@@ -21,7 +21,7 @@ def _last_call_of_flight(s: Search, launch: Record, deviations: float) -> float:
     last_call, flying, at = math.inf, sortie.first_leg, sortie.first
     while at != NONE:
         drop = s.nodes[at]
-        spread = math.sqrt(unabsorbed_deviation(launch) ** 2 + (vehicle.air_cv * flying) ** 2)
+        spread = math.sqrt(unabsorbed_deviation(launch) ** 2 + (vehicle.drop_cv * flying) ** 2)
         last_call = min(last_call, s.sites[at].due - deviations * spread - flying)
         flying, at = flying + drop.done - drop.begin + drop.leg_time, drop.next
     return min(last_call, s.nodes[sortie.recover].last_call - flying) - (launch.done - launch.begin)

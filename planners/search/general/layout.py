@@ -43,7 +43,8 @@ SITE = record(
 
 #: A vehicle type's part in `caution`: how its times vary, then how far out its limits must hold.
 _CAUTION = (
-    "leg_cv day_cv service_cv handling_cv air_cv"
+    "leg_cv day_cv service_cv handling_cv"
+    " air_cv drop_cv"  # of a whole flight, and of its way to a customer, on which the wind does not even out
     " hold_up_variance"  # per driving time
     " time_margin start_margin hover_margin"  # in deviations
     " wind"  # on a bad day, as a share of the drone's speed

@@ -77,7 +77,7 @@ def _add_launch_slot(s: Search, customer: int, after: int, stop: Record, distanc
     if s.rules.windows:
         guard = (
             vehicle.time_margin
-            * caution.drone_spread(vehicle, stop, begin - slot.away)
+            * caution.drone_spread(vehicle.drop_cv, stop, begin - slot.away)
             * s.rules.hard_windows
         )
         slot.cost += window_cost(s, site, max(begin, begin - slot.early + guard))

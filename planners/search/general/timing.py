@@ -47,7 +47,9 @@ def _fly(s: Search, route: Record, sortie: Record, away: float) -> None:
         drop.arrive = now
         if s.rules.windows:
             spread = (
-                caution.drone_spread(vehicle, s.nodes[sortie.launch], now - away) if s.rules.cautious else 0.0
+                caution.drone_spread(vehicle.drop_cv, s.nodes[sortie.launch], now - away)
+                if s.rules.cautious
+                else 0.0
             )
             now, drop.guard = _meet_window(s, route, site, now, spread), vehicle.time_margin * spread
             if now > drop.arrive:
@@ -124,7 +126,7 @@ def _recover_cautiously(s: Search, route: Record, sortie: Record) -> None:
         vehicle.max_distance, 1e-9
     )
     node.done += caution.expected_meeting_delay(s, vehicle, flight)
-    caution.join_spread(vehicle, node, sortie.arrival, caution.drone_spread(vehicle, launch, duration))
+    caution.join_spread(vehicle, node, sortie.arrival, caution.drone_spread(vehicle.air_cv, launch, duration))
     caution.add_task_spread(node, vehicle.handling_cv * vehicle.recovery_time)
     caution.expose_to_wind(vehicle, node, flight)
 

@@ -13,7 +13,7 @@ from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.sampled.prospector import Find
 from planners.risk.schedule import with_sampled_days
-from planners.risk.tryouts import Tryout, Tryouts
+from planners.risk.tryouts import Tryout, Tryouts, Verdict
 from planners.search.general.problem import encode
 from scenarios.conditions import with_conditions
 from scenarios.generate import generate
@@ -28,6 +28,10 @@ def hard_day(customers, **changes):
     return with_conditions(generate("kuo", customers, 3, changes=HARD | changes), "windy")[0]
 
 
+def late(value, risk, state):
+    return Verdict(Find(value, risk, state), timing_risk=risk)
+
+
 def jury_of(scenario, judge, time):
     """With the time margins of the problems that it pictures."""
     picture, asked = partial(robust.cautious, scenario, encode(scenario), goal=Goal("mean", 0.01)), []
@@ -40,7 +44,7 @@ def jury_of(scenario, judge, time):
 def test_fresh_starts_find_the_margin_whose_risk_is_a_little_over_the_target(first):
     """The days fail as often as a normal variable exceeds the margin: 1.04% at 2.31."""
     scenario = hard_day(2, **{"vehicles.truck.speed": 1000})
-    jury, asked = jury_of(scenario, lambda state: Find(1.0, ndtr(-asked[-1]), state), first)
+    jury, asked = jury_of(scenario, lambda state: late(1.0, ndtr(-asked[-1]), state), first)
     for _ in range(60):
         jury.entry(0, jury.set_off(0, None))
     assert sum(asked[-30:]) / 30 == pytest.approx(2.31, abs=0.12)
@@ -50,8 +54,15 @@ def test_a_risky_entry_goes_on_with_wider_margins_and_a_safe_one_with_thinner():
     jury, asked = jury_of(hard_day(2), None, 2.0)
     state, margins = jury.set_off(0, None).best, dict.fromkeys((*GUARDS, WIND), 2.0)
     for risk in (0.2, 0.0):
-        jury.set_off(0, Tryout(Find(1.0, risk, state), margins))
+        jury.set_off(0, Tryout(late(1.0, risk, state), margins))
     assert asked[-2] > 2.0 > asked[-1]
+
+
+def test_days_that_batteries_spoil_do_not_widen_the_margin_for_time():
+    jury, asked = jury_of(hard_day(2), None, 2.0)
+    state, margins = jury.set_off(0, None).best, dict.fromkeys((*GUARDS, WIND), 2.0)
+    chain = jury.set_off(0, Tryout(Verdict(Find(1.0, 0.2, state), timing_risk=0.0), margins))
+    assert asked[-1] < 2.0 < chain.problem.vehicles["hover_margin"][0]
 
 
 @pytest.mark.parametrize(("slope", "winner"), [(0.0, 0), (100.0, 1)])
@@ -62,12 +73,12 @@ def test_risk_counts_for_as_much_as_the_fresh_starts_show_safety_to_cost(slope, 
 
     def judge(state):
         risk = next(risks)
-        return Find(-slope * scale * math.log(risk), risk, state)
+        return late(-slope * scale * math.log(risk), risk, state)
 
     jury, _ = jury_of(scenario, judge, 2.0)
     for _ in range(20):
         jury.entry(0, jury.set_off(0, None))
-    entries = [Tryout(Find(0.0, math.e * TARGET, None), {}), Tryout(Find(10 * scale, TARGET, None), {})]
+    entries = [Tryout(late(0.0, math.e * TARGET, None), {}), Tryout(late(10 * scale, TARGET, None), {})]
     assert jury.ranked(entries)[0] is entries[winner]
 
 

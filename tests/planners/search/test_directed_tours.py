@@ -117,7 +117,7 @@ def test_plans_hold_while_streets_close_and_reopen(seed):
 
 
 def test_the_heats_learn_the_detours_of_a_closure_that_is_over_by_halfway():
-    """The route begins with the leg that the closure lengthens most, among those that start near the depot."""
+    """The route begins with the leg that the closure lengthens most, of those that start near the depot."""
     scenario = generate("street-grid", 60, 1, changes={"objective": "distance"})
     problem, ids = encode(scenario), scenario.sites.ids
     closed, opened = problem.tables[problem.periods[0, [0, -1]]["distance_layer"]][:, 1:, 1:]
