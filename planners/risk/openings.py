@@ -10,18 +10,26 @@ from planners.risk.padding import editable
 from planners.risk.priced.referee import PricedReferee
 from planners.risk.refining import Refinery
 from planners.risk.sampled.chain import SampledChain
-from planners.risk.schedule import Schedule
+from planners.risk.schedule import Schedule, goes_by_tours
 from planners.risk.sketches import LateSketches
 from planners.risk.tryouts import Picture, Tryouts, Verdict
 from planners.search import fresh_starts
 from planners.search.cooling import ends_of_parts, position
 from planners.search.general.layout import State, fill
+from planners.search.general.problem import Problem
 from planners.search.heats import Heats
+from planners.search.tour import herd
 from scenarios.plan import Plan
 
 _HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.85, 0.82  # of the time
 _BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.76  # of the time for each; the rest polishes their finalists
 _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
+
+
+def compile_kernels(plain: Problem) -> None:
+    """Of an opening, which needs a cap. Those of sketches come with the rounds'."""
+    if goes_by_tours(plain):
+        herd.compile_kernels()
 
 
 def hold(refinery: Refinery, schedule: Schedule, picture: Picture, margins: Margins, until: float) -> None:

@@ -14,13 +14,12 @@ from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, leader, most_promising
-from planners.risk.schedule import Schedule, goes_by_tours
+from planners.risk.schedule import Schedule
 from planners.risk.trials import CALIBRATION, Rehearsal
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.convert import empty_state, to_plan
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem
-from planners.search.tour import herd
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
@@ -60,8 +59,6 @@ _POINTS = 0.3, 0.55, 0.7, _FALLBACK, 0.93, 1.0, 1.05
 
 
 def compile_kernels(scenario: Scenario, plain: Problem) -> None:
-    if goes_by_tours(plain):
-        herd.compile_kernels()
     rng, brief = np.random.default_rng(0), Brief(plain, plain, plain.vehicles[None], 0.0, True)
     SampledChain(brief, BLOCK, 0, 0).meet(
         empty_state(plain), Sampler(scenario, BLOCK, rng).deal(rng, BLOCK, 0)

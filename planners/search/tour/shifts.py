@@ -47,7 +47,7 @@ def measure_shift(t: Tour, shifts: Record, durations: Array) -> None:
 def surcharge(t: Tour, shifts: Record, durations: Array) -> float:
     """Never negative. The total's flat price of time is right only for a route that just fills its shift.
 
-    The curve is that of `Fleet.cost_of_fitting`, which also charges an overrun however low the haste is.
+    As in `Fleet.cost_of_fitting`, it rises steeply with the hours, and no low haste makes an overrun free.
     """
     if not shifts.day:
         return 0.0

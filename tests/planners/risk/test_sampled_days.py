@@ -12,6 +12,7 @@ from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.sampled.chain import SampledChain
 from planners.risk.sampled.days import Sampler
+from planners.risk.sampled.prospector import Pace, Prospector
 from planners.search import auto
 from planners.search.general.chain import Chain
 from planners.search.general.convert import to_plan, to_state
@@ -144,3 +145,20 @@ def test_a_hot_chain_keeps_true_figures_and_lawful_plans(seed):
         plans.append(bench.plan)
         assert {violation.rule for violation in check(scenario, bench.plan).violations} <= LIMITS
     assert any(plan != plans[0] for plan in plans)
+
+
+def test_a_price_that_ran_away_over_a_hopeless_solution_is_not_kept_for_the_next_start():
+    """The only plan overruns its shift on about half the days, however dear that is made."""
+    bench = Bench(one_customer({"travel_cv": 0.2}, {"shift": 20}), THERE_AND_BACK, days=1024)
+    sampler = Sampler(bench.scenario, 1024, np.random.default_rng(0))
+    prospector, pace = Prospector(bench.brief, sampler, [bench.days], 0, 0), Pace(1024, 1, 0.1, 0.15)
+    first, start = prospector.price, bench.chain.current
+    assert 0.3 < prospector.audit(start) < 0.7
+    for target, sets in ((0.9, 1), (0.01, 40)):
+        prospector.target = target
+        prospector.restart(start, pace)
+        for _ in range(sets):
+            prospector.run(1, 0.01, 0.01)
+    assert prospector.price > 100 * first
+    prospector.restart(start, pace)
+    assert first < prospector.price < 5 * first
