@@ -40,11 +40,8 @@ _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
 #: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
 _STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
-_STAGES_AFTER_SKETCHES = (
-    0.1,
-    0.25,
-    0.7,
-)  # no reheating finds better stops, so the flights get the time
+#: No reheating finds better stops than sketches do, so the flights get the time.
+_STAGES_AFTER_SKETCHES = 0.1, 0.25, 0.7
 _EXPLORING = 0.65  # of a cycle
 _QUENCHING = 0.55  # of the last polish
 _EASE = 0.4  # the share of the price of risk that is charged while exploring

@@ -55,6 +55,8 @@ class Heats:
             begin + share * (until - begin) for share in (float(np.interp(count, *_DRAWING)), _BREEDING_ENDS)
         )
         self._draw(start, count, drawn)
+        if not self.entries:
+            return []
         children = descendants(self.referee, self.entries, self.budget, self.streams, bred)
         self.entries = self.referee.ranked(children + self.entries)
         self._narrow(until)

@@ -5,7 +5,7 @@ import pytest
 
 from planners.interface import Budget, Request
 from planners.registry import get_planner
-from planners.risk import robust
+from planners.risk import openings, robust
 from planners.risk.briefing import brief_for
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
@@ -102,6 +102,24 @@ def test_it_can_be_stopped_in_any_stage(share):
     request = Request(iterations=100_000, options={"max_failure": 0.05}, progress=progress)
     solution = robust.solve(scenario, request)
     assert solution.interrupted and check(scenario, solution.plan).feasible
+
+
+@pytest.mark.parametrize(
+    ("kind", "objective", "opening"),
+    [("chiang", "co2", "heats"), ("kuo", "co2", "contests"), ("kuo", "total_time", "tryouts")],
+)
+def test_it_can_be_stopped_before_an_opening_has_any_entry(kind, objective, opening, monkeypatch):
+    scenario, _ = with_conditions(generate(kind, 32, 1, changes={"objective": objective}), "typical")
+    request, hold, held = Request(iterations=100_000, options={"max_failure": 0.05}), openings.hold, []
+
+    def stop_and_hold(refinery, schedule, *others):
+        request.stop.set()
+        held.append(getattr(schedule, opening))
+        hold(refinery, schedule, *others)
+
+    monkeypatch.setattr(openings, "hold", stop_and_hold)
+    solution = robust.solve(scenario, request)
+    assert held[0] and solution.interrupted and check(scenario, solution.plan).feasible
 
 
 def test_a_good_start_that_is_far_too_risky_is_mended_rather_than_dropped():
