@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-from planners.risk.forecasting import playable
 from planners.risk.margins import Margins
 from planners.risk.padding import editable
 from planners.risk.priced.referee import PricedReferee
@@ -19,7 +18,6 @@ from planners.search.general.layout import State, fill
 from planners.search.general.problem import Problem
 from planners.search.heats import Heats
 from planners.search.tour import herd
-from scenarios.plan import Plan
 
 _HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.85, 0.82  # of the time
 _BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.76  # of the time for each; the rest polishes their finalists
@@ -49,16 +47,13 @@ def _part(refinery: Refinery, share: float, until: float) -> float:
     return now + share * (until - now)
 
 
-def _playable(refinery: Refinery, plans: list[Plan]) -> list[State]:
-    return [state for plan in plans if (state := playable(refinery.scenario, refinery.brief, plan))]
-
-
 def _breed_tours(refinery: Refinery, heats: int, until: float) -> None:
     """Hold so many priced heats on each core, and polish their finalists."""
     referee = PricedReferee(refinery.scenario, refinery.brief, refinery.days, refinery.target)
     field = Heats(referee, refinery.budget, count())
     plans = field.hold(refinery.start, heats, _part(refinery, _BREEDING, until))
-    refinery.polish_each(_playable(refinery, plans), until, _SURCHARGE * referee.price)
+    refinery.price_risk(_SURCHARGE * referee.price)
+    refinery.polish_each(refinery.states_of(plans), until)
 
 
 def _draw_sketches(refinery: Refinery, contests: int, until: float) -> None:
@@ -67,7 +62,7 @@ def _draw_sketches(refinery: Refinery, contests: int, until: float) -> None:
     source = LateSketches(refinery.scenario, refinery.brief, refinery.budget, routes, refinery.aim)
     for end in ends_of_parts(refinery.budget, until, contests):
         plans = source.draw(_part(refinery, _DRAWING, end))
-        if finds := [refinery.glance(state) for state in _playable(refinery, plans)]:
+        if finds := [refinery.glance(state) for state in refinery.states_of(plans)]:
             refinery.tame_each(finds, end)
             source.steer(finds[0].value, refinery.leader.value)
 

@@ -84,9 +84,13 @@ class Refinery:
         self._replay_days = replay_days
         self._starts: list[State] = []
 
+    def states_of(self, plans: Sequence[Plan]) -> list[State]:
+        """Of those that sampled days can play."""
+        return [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
+
     def take(self, plans: Sequence[Plan]) -> bool:
         """The search goes on from the first of these that it can. False if there is none."""
-        self._starts = [state for plan in plans if (state := playable(self.scenario, self.brief, plan))]
+        self._starts = self.states_of(plans)
         for state in self._starts:
             self._chains[0].audit(state)
         if self._starts:
@@ -109,10 +113,12 @@ class Refinery:
     def glance(self, state: State) -> Find:
         return self._chains[0].glance(state)
 
-    def polish_each(self, states: Sequence[State], until: float, price: float | None = None) -> None:
-        """Up to that share of the budget. The price is of failing on every day."""
+    def price_risk(self, price: float) -> None:
+        """The price is of failing on every day."""
         for chain in self._chains:
-            chain.price = price or chain.price
+            chain.price = price
+
+    def polish_each(self, states: Sequence[State], until: float) -> None:
         for state, end in zip(states, ends_of_parts(self.budget, until, len(states)), strict=False):
             self._chains[0].audit(state)
             self._anneal(state, self._fine, end, _POLISH)

@@ -5,7 +5,7 @@ reheating. A short run already shows whether it was settled well.
 """
 
 from collections.abc import Sequence
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from planners.interface import Budget
 from planners.search.cooling import Cooling, cool, ends_of_parts, position
@@ -34,21 +34,23 @@ class Jury(Protocol[E]):
     def ranked(self, entries: Sequence[E]) -> list[E]: ...
 
 
-Result = tuple[tuple[bool, float, float], State]  # a chain's standing and its best solution
+class _Result(NamedTuple):
+    state: State
+    standing: tuple[bool, float, float] | tuple[()] = ()  # none before its first run
 
 
 class _OnPaper:
     def __init__(self, chains: Sequence[Chain]) -> None:
         self._chains, self.cores = chains, len(chains)
 
-    def set_off(self, core: int, entry: Result | None) -> Chain:
-        return restarted(self._chains[core], entry[1] if entry else None)
+    def set_off(self, core: int, entry: _Result | None) -> Chain:
+        return restarted(self._chains[core], entry.state if entry else None)
 
-    def entry(self, core: int, chain: Chain) -> Result:
-        return chain.standing(), chain.best
+    def entry(self, core: int, chain: Chain) -> _Result:
+        return _Result(chain.best, chain.standing())
 
-    def ranked(self, entries: Sequence[Result]) -> list[Result]:
-        return sorted(entries, key=lambda entry: entry[0])
+    def ranked(self, entries: Sequence[_Result]) -> list[_Result]:
+        return sorted(entries, key=lambda entry: entry.standing)
 
 
 def restarted(chain: Chain, start: State | None) -> Chain:
@@ -64,8 +66,8 @@ def affordable(effort: float, sites: int) -> int:
 
 def best_of(chains: Sequence[Chain], budget: Budget, incumbent: State, count: int, until: float) -> State:
     """The winner by the chains' own objective."""
-    field = hold(_OnPaper(chains), budget, ((True, 0.0, 0.0), incumbent), count, until)
-    return field[0][1] if field else incumbent
+    field = hold(_OnPaper(chains), budget, _Result(incumbent), count, until)
+    return field[0].state if field else incumbent
 
 
 def hold(jury: Jury[E], budget: Budget, incumbent: E, count: int, until: float) -> list[E]:

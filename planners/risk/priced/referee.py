@@ -102,7 +102,10 @@ class PricedReferee(Referee):
         return Entry(promise, plan, fleet.steered(usage, _FILLED), risk / self._target)
 
     def standing(self, entry: Entry) -> float:
-        return entry.promise + self._price * (entry.risk + self._shift_share(entry.fleet) - 1)
+        return entry.promise + self._price * self._beyond_target(entry)
+
+    def _beyond_target(self, entry: Entry) -> float:
+        return entry.risk + self._shift_share(entry.fleet) - 1
 
     def finalists(self, ranked: list[Entry]) -> list[Entry]:
         """The best, and others that differ from it and come close.
@@ -116,8 +119,7 @@ class PricedReferee(Referee):
 
     def _on_target(self, entry: Entry) -> float:
         """Its promise, with no credit for safety beyond the target and a surcharge on risk beyond it."""
-        excess = entry.risk + self._shift_share(entry.fleet) - 1
-        return entry.promise + 2 * self._price * max(0.0, excess)
+        return entry.promise + 2 * self._price * max(0.0, self._beyond_target(entry))
 
     def hear_of(self, entry: Entry) -> None:
         if entry.promise < math.inf:
