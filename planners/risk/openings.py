@@ -12,12 +12,10 @@ from planners.risk.sampled.chain import SampledChain
 from planners.risk.schedule import Schedule, goes_by_tours
 from planners.risk.sketches import LateSketches
 from planners.risk.tryouts import Picture, Tryouts, Verdict
-from planners.search import fresh_starts
+from planners.search import fresh_starts, heats
 from planners.search.cooling import ends_of_parts, position
 from planners.search.general.layout import State, fill
 from planners.search.general.problem import Problem
-from planners.search.heats import Heats
-from planners.search.tour import herd
 
 _HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.85, 0.82  # of the time
 _BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.76  # of the time for each; the rest polishes their finalists
@@ -27,7 +25,7 @@ _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within
 def compile_kernels(plain: Problem) -> None:
     """Of an opening, which needs a cap. Those of sketches come with the rounds'."""
     if goes_by_tours(plain):
-        herd.compile_kernels()
+        heats.compile_kernels(plain)
 
 
 def hold(refinery: Refinery, schedule: Schedule, picture: Picture, margins: Margins, until: float) -> None:
@@ -47,11 +45,11 @@ def _part(refinery: Refinery, share: float, until: float) -> float:
     return now + share * (until - now)
 
 
-def _breed_tours(refinery: Refinery, heats: int, until: float) -> None:
+def _breed_tours(refinery: Refinery, size: int, until: float) -> None:
     """Hold so many priced heats on each core, and polish their finalists."""
     referee = PricedReferee(refinery.scenario, refinery.brief, refinery.days, refinery.target)
-    field = Heats(referee, refinery.budget, count())
-    plans = field.hold(refinery.start, heats, _part(refinery, _BREEDING, until))
+    end = _part(refinery, _BREEDING, until)
+    plans = heats.hold(referee, refinery.budget, count(), refinery.start, size, end)
     refinery.price_risk(_SURCHARGE * referee.price)
     refinery.polish_each(refinery.states_of(plans), until)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +13,16 @@ from planners.search.tour import herd
 from planners.search.tour.chain import one_per_core
 from planners.search.tour.model import order_of, visit_order
 
-_GENERATIONS, _ROUGH_GENERATIONS = 12, 10
+GENERATIONS, _ROUGH_GENERATIONS = 12, 10
 _SURVIVORS = 6
 # These two go from the first generation to the last.
-_VARIETY = Cooling(0.04, 0.005)  # the price of losing it
-_BEHIND = Cooling(0.05, 0.002)  # of the objective: a line that is so far behind dies out
+VARIETY = Cooling(0.04, 0.005)  # the price of losing it
+BEHIND = Cooling(0.05, 0.002)  # of the objective: a line that is so far behind dies out
+
+
+def survivors_of(founders: int, progress: float) -> int:
+    """How many orders are left after that share of the generations."""
+    return math.ceil(founders * (_SURVIVORS / founders) ** progress)
 
 
 class Line:
@@ -25,17 +31,17 @@ class Line:
     def __init__(self, referee: Referee, founders: Sequence[Entry]) -> None:
         routes = [visit_order(referee.legend, entry.plan) for entry in founders]
         self._referee, self._routes, self._founders = referee, routes[0], len(founders)
-        self.leader = founders[0]._replace(fleet=founders[0].fleet._replace(routes=len(routes[0])))
+        self.leader = founders[0]._replace(fleet=replace(founders[0].fleet, routes=len(routes[0])))
         model = referee.model(self._routes, self.leader.fleet, ROUGH)
         self._orders = np.array([order_of(model, each) for each in routes])
 
     def breed(self, generation: int, budget: Budget, streams: Iterator[int], until: float) -> None:
         """The worst orders drop out first."""
-        progress, fleet = generation / (_GENERATIONS - 1), self.leader.fleet
-        kept = math.ceil(self._founders * (_SURVIVORS / self._founders) ** progress)
+        progress, fleet = generation / (GENERATIONS - 1), self.leader.fleet
+        kept = survivors_of(self._founders, progress)
         model = self._referee.model(self._routes, fleet, ROUGH if generation < _ROUGH_GENERATIONS else FINE)
         herds = herd.share_out(one_per_core(model, budget, streams), self._orders[:kept], fleet)
-        self._orders = herd.improved(herds, budget, until, _VARIETY.at(progress))
+        self._orders = herd.improved(herds, budget, until, VARIETY.at(progress))
         self.leader = self._referee.entry(model, self._orders[0], fleet)
 
     def survivors(self) -> list[Entry]:
@@ -52,9 +58,9 @@ def descendants(
     leaders = []  # the tour search's picture is not exact, so a later one may be worse
     sizes = dict.fromkeys(len(entry.plan.routes) for entry in entries)
     lines = [Line(referee, [e for e in entries if len(e.plan.routes) == size]) for size in sizes]
-    for generation, end in enumerate(ends_of_parts(budget, until, _GENERATIONS)):
+    for generation, end in enumerate(ends_of_parts(budget, until, GENERATIONS)):
         best = min(referee.standing(line.leader) for line in lines)
-        bar = best + _BEHIND.at(generation / (_GENERATIONS - 1)) * abs(best)
+        bar = best + BEHIND.at(generation / (GENERATIONS - 1)) * abs(best)
         lines = [line for line in lines if referee.standing(line.leader) <= bar]
         for line, part in zip(lines, ends_of_parts(budget, end, len(lines)), strict=False):
             line.breed(generation, budget, streams, part)

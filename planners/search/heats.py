@@ -16,8 +16,13 @@ from planners.interface import Budget
 from planners.search.cooling import Cooling, cool, ends_of_parts, position
 from planners.search.general.convert import to_plan
 from planners.search.general.layout import State
+from planners.search.general.problem import Problem
 from planners.search.generations import descendants
+from planners.search.matching import model as matching_model
+from planners.search.matching import nursery
+from planners.search.matching.contest import Contest
 from planners.search.referee import FINE, ROUGH, Entry, Referee
+from planners.search.tour import herd
 from planners.search.tour.chain import TourChain, one_per_core
 from planners.search.tour.fleet import Fleet, plausible_fleets
 from planners.search.tour.model import Reach, visit_order
@@ -41,6 +46,22 @@ def affordable(effort: float, sites: int) -> int:
         return 0
     count = int(effort / max(_EFFORT_PER_CUSTOMER * sites, _LEAST_ITERATIONS / sites))
     return min(max(count, _FEWEST), _MOST)
+
+
+def hold(
+    referee: Referee, budget: Budget, streams: Iterator[int], start: State, count: int, until: float
+) -> list[Plan]:
+    """The finalists up to that share of the budget. The matching search sets its own number of heats."""
+    if matching_model.suits(referee.problem):
+        return Contest(referee, budget, streams).hold(start, until)
+    return Heats(referee, budget, streams).hold(start, count, until)
+
+
+def compile_kernels(problem: Problem) -> None:
+    if matching_model.suits(problem):
+        nursery.compile_kernels()
+    else:
+        herd.compile_kernels()
 
 
 class Heats:

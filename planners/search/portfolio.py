@@ -17,7 +17,6 @@ from planners.search.sketch import chain as sketch
 from planners.search.sketch import contest
 from planners.search.sketch import model as sketch_model
 from planners.search.tour import chain as tour
-from planners.search.tour import herd
 from planners.search.tour import model as tour_model
 from planners.search.tour.room import FEW_ROUTES
 from scenarios.plan import Plan
@@ -64,7 +63,7 @@ def compile_kernels(problem: Problem) -> None:
     if tour_model.suits(problem) or districts.suits(problem):
         tour.compile_kernels()
         if _may_hold_heats(problem, problem.vehicles["count"][0]):
-            herd.compile_kernels()
+            heats.compile_kernels(problem)
     if sketch_model.suits(problem) or (districts.suits(problem) and sketch_model.is_of_its_kind(problem)):
         sketch.compile_kernels()
     if recombine.suits(problem) or districts.suits(problem):
@@ -251,8 +250,8 @@ class Portfolio:
         count = heats.affordable(self._effort(chosen), len(self.problem.sites))
         if not (count and self._routes() <= FEW_ROUTES):
             return False
-        field = heats.Heats(Referee(self.legend, self.problem), self.budget, self.streams)
-        self._mend(field.hold(self.keeper.best, count, chosen), mended)
+        referee = Referee(self.legend, self.problem)
+        self._mend(heats.hold(referee, self.budget, self.streams, self.keeper.best, count, chosen), mended)
         self._gather()
         self._anneal(_TOURS_END, REPAIR if timed else MEND)
         return True

@@ -34,6 +34,8 @@ def with_one_that_fits(best: list[Entry], others: list[Entry]) -> list[Entry]:
 
 
 class Referee:
+    tail = 0.008  # of a shift: so much more work makes what a route owes e times as much
+
     def __init__(self, legend: Legend, problem: Problem) -> None:
         self.legend, self.problem, self._timer = legend, problem, Chain(problem, 0)
         self._detours = Detours() if problem.rules["periods"][0] > 1 else None

@@ -35,7 +35,6 @@ _MOST_FINALISTS, _CLOSE = 4, 1.5  # the second in typical moves
 _LEAST_TOLL = 0.01  # in hops
 _SHIFT_SHARES = 0.1, 0.9  # of the target: the least and the most
 _FILLED = 0.985  # of the shifts; sampled days are slow to use up what is left
-_SHIFT_TAIL = 0.025  # of a shift: so much more work makes an overrun e times as likely
 
 
 def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
@@ -51,6 +50,8 @@ def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
 
 class PricedReferee(Referee):
     """Its entries' risks are as multiples of the target, and leave out overrun shifts."""
+
+    tail = 0.025  # and an overrun e times as likely
 
     def __init__(self, scenario: Scenario, brief: Brief, days: Days, target: float) -> None:
         super().__init__(scenario, brief.guide)
@@ -131,5 +132,5 @@ class PricedReferee(Referee):
         """Of the target: that at which less risk costs as much on the shifts as it does on the flights."""
         if self._shift == math.inf:
             return 0.0
-        cost = fleet.routes * fleet.price_of_time(self.problem) * _SHIFT_TAIL * self._shift
+        cost = fleet.routes * fleet.price_of_time(self.problem) * self.tail * self._shift
         return float(np.clip(cost / self._price, *_SHIFT_SHARES))

@@ -13,7 +13,7 @@ from scenarios.jit import hot, inline, relay
 
 _REGION = 50  # places in a father's circle, on average, or a quarter of all if that is less
 _FEWEST_MARKS = 3
-_MENDABLE = 4.0  # in hops: a child that is so much worse than its mother is given up
+MENDABLE = 4.0  # in hops: a child that is so much worse than its mother is given up
 _MOVES_PER_SEAM, _SEAM_HEAT = 100, 0.1
 _MOVES_PER_PLACE = 0.3  # the work of making and pricing a child
 
@@ -64,26 +64,46 @@ def _draw_circle(t: Tour, family: Family) -> tuple[int, float]:
     return centre, radius
 
 
+@inline
+def pair_off(t: Tour, stock: Stock) -> int:
+    """Draw the family's parents, and return the mother's number."""
+    turn, count = stock.turn, len(stock.orders)
+    mother = turn.first + turn.stride * below(t.rng, 1 + (count - 1 - turn.first) // turn.stride)
+    link_up(stock.orders[mother], stock.family.mother)
+    link_up(stock.orders[(mother + 1 + below(t.rng, count - 1)) % count], stock.family.father)
+    return mother
+
+
 @relay
-def _conceive(t: Tour, family: Family) -> bool:
-    """Make a child the tour's order, driven the cheaper way round."""
+def conceive(t: Tour, family: Family) -> bool:
+    """Make a child the tour's order."""
     centre, radius = _draw_circle(t, family)
-    if not (cross(t, family, centre, radius) and unroll(t, family.child, 0)):
-        return False
+    return cross(t, family, centre, radius) and unroll(t, family.child, 0)
+
+
+@relay
+def _price_child(t: Tour, family: Family) -> float:
+    """Driven the cheaper way round."""
     price_afresh(t)
     if t.rates.directed and t.rates.mirror_total < t.rates.total:
         unroll(t, family.child, 1)
         price_afresh(t)
-    return True
+    return t.rates.total
+
+
+@inline
+def find_seams(t: Tour, family: Family) -> int:
+    """Put the places whose two legs are neither parent's in `family.ends`. Returns their number."""
+    child, count = family.child, 0
+    for place in range(SPAN, t.rates.size - SPAN):
+        if not (have_same_links(child, family.mother, place) or have_same_links(child, family.father, place)):
+            family.ends[count], count = place, count + 1
+    return count
 
 
 @relay
-def _mend_seams(t: Tour, family: Family) -> int:
-    """Anneal around the places whose two legs are neither parent's. Returns the number of moves."""
-    child, seams, count = family.child, family.ends, 0
-    for place in range(SPAN, t.rates.size - SPAN):
-        if not (have_same_links(child, family.mother, place) or have_same_links(child, family.father, place)):
-            seams[count], count = place, count + 1
+def _mend_seams(t: Tour, seams: Array, count: int) -> int:
+    """Anneal around them. Returns the number of moves."""
     moves = _MOVES_PER_SEAM * count
     for move in range(moves):
         here = t.places[seams[below(t.rng, count)]].position + below(t.rng, 3) - 1
@@ -92,20 +112,32 @@ def _mend_seams(t: Tour, family: Family) -> int:
     return moves
 
 
-@relay
-def _succeed_if_better(t: Tour, stock: Stock, number: int, variety: float) -> None:
+@inline
+def bar_for(t: Tour, stock: Stock, number: int, variety: float) -> float:
+    """The value that the tour's order must beat to take its mother's place."""
     mother, child = stock.family.mother, stock.family.child
     link_up(t.order, child)
     crowding = _crowding(t, stock, child, mother, 0) - _crowding(t, stock, mother, child, 1)
-    value, bar = t.rates.total, stock.values[number] - variety * crowding - 1e-7
+    return stock.values[number] - variety * crowding - 1e-7
+
+
+@inline
+def succeed(t: Tour, stock: Stock, number: int, value: float) -> None:
+    """After `bar_for`."""
+    _count_legs(t, stock, stock.family.mother, -1)
+    _count_legs(t, stock, stock.family.child, 1)
+    stock.values[number] = value
+    for position in range(t.rates.size):
+        stock.orders[number, position] = t.order[position]
+
+
+@relay
+def _succeed_if_better(t: Tour, stock: Stock, number: int, variety: float) -> None:
+    value, bar = t.rates.total, bar_for(t, stock, number, variety)
     if value < bar:
         value += surcharge(t, stock.shifts, stock.durations)
     if value < bar:
-        _count_legs(t, stock, mother, -1)
-        _count_legs(t, stock, child, 1)
-        stock.values[number] = value
-        for position in range(t.rates.size):
-            stock.orders[number, position] = t.order[position]
+        succeed(t, stock, number, value)
 
 
 @relay
@@ -129,15 +161,13 @@ def _appraise(t: Tour, stock: Stock) -> None:
 @hot
 def breed(t: Tour, stock: Stock, moves: int, variety: float) -> None:
     """For about the work of so many moves. `variety` is the price in hops of the legs' entropy."""
-    turn, family, count = stock.turn, stock.family, len(stock.orders)
+    turn, family = stock.turn, stock.family
     if not turn.appraised:
         _appraise(t, stock)
     turn.credit += moves
     while turn.credit > 0:
-        mother = turn.first + turn.stride * below(t.rng, 1 + (count - 1 - turn.first) // turn.stride)
-        link_up(stock.orders[mother], family.mother)
-        link_up(stock.orders[(mother + 1 + below(t.rng, count - 1)) % count], family.father)
+        mother = pair_off(t, stock)
         turn.credit -= _MOVES_PER_PLACE * t.rates.size
-        if _conceive(t, family) and t.rates.total < stock.values[mother] + _MENDABLE:
-            turn.credit -= _mend_seams(t, family)
+        if conceive(t, family) and _price_child(t, family) < stock.values[mother] + MENDABLE:
+            turn.credit -= _mend_seams(t, family.ends, find_seams(t, family))
             _succeed_if_better(t, stock, mother, variety)

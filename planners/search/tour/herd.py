@@ -59,12 +59,15 @@ def compile_kernels() -> None:
     Herd(chain, chain.best[None], fleet, range(1))
 
 
+def mothers_by_core(cores: int, count: int) -> list[range]:
+    """Each of so many orders is a mother on one core, or on several if they are few."""
+    stride = min(cores, count)
+    return [range(core % stride, count, stride) for core in range(cores)]
+
+
 def share_out(chains: Sequence[TourChain], orders: Array, fleet: Fleet) -> list[Herd]:
-    """A herd for each chain. Every order is a mother in one of them, or in several if they are few."""
-    stride = min(len(chains), len(orders))
-    return [
-        Herd(chain, orders, fleet, range(n % stride, len(orders), stride)) for n, chain in enumerate(chains)
-    ]
+    shares = mothers_by_core(len(chains), len(orders))
+    return [Herd(chain, orders, fleet, mothers) for chain, mothers in zip(chains, shares, strict=True)]
 
 
 def improved(herds: Sequence[Herd], budget: Budget, until: float, variety: float) -> Array:

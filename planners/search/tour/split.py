@@ -67,7 +67,7 @@ def _put(t: Tour, at: int, place: int, scan: Scan) -> None:
 
 
 @inline
-def _within_reach(rates: Record, out: float, back: float, straight: float) -> bool:
+def within_reach(rates: Record, out: float, back: float, straight: float) -> bool:
     """Given the flying times to the drop, from there to the landing, and from launch straight to landing."""
     spare = rates.max_flying - out - back
     if not rates.drift:
@@ -119,7 +119,7 @@ def _least_into(t: Tour, at: int, latest: int, scan: Scan) -> float:
             cost = (
                 rates.time_rate * max(driving, flying) + rates.road_rate * driving + rates.air_rate * flying
             )
-            fits = (driving <= rates.max_driving) & _within_reach(rates, out, drop.back, start.back)
+            fits = (driving <= rates.max_driving) & within_reach(rates, out, drop.back, start.back)
             cost += end.toll - start.toll - drop.toll_saving if scan.directed else 0.0
             if scan.fined and fits and start.label + drop.fee + cost < least:
                 cost += _fine(t, first, flown, at, driving, scan)

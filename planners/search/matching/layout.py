@@ -1,0 +1,90 @@
+"""The records of the matching search. Places, times and costs are those of the tour search.
+
+All whole numbers have 64 bits, or each kernel would be compiled once for every mix of widths.
+"""
+
+from typing import NamedTuple
+
+from planners.search.general.layout import Array, Record, record
+
+NONE = -1  # of places and legs
+
+#: A route owes for its hours at a rate of `haste` when it just fills its shift, and e times as much for each
+#: `tail` of a shift more. `day` is one shift, and may be infinite. Flying counts `stretch` times towards the
+#: hours, and each flight adds its `handling`.
+TERMS = record("day haste tail stretch handling", flags="round_trips")
+
+#: The ends are in the order of driving, but during a move that reshapes the routes. A leg that is not in use
+#: has no `origin`. A flight covers one leg, or a leg and its `twin`, and both then have all its figures.
+LEG = record(
+    "cost driving variance straight"  # the last is the flying time between the ends
+    " fine"  # on the driving under a flight that covers this leg alone
+    " fare wait",  # what the flight adds to the total, and to the route's time
+    counters="origin destination route rider twin"
+    " stamp",  # the last move that gave it a flight, which that move may not take again
+)
+
+#: A stop has two legs, in either order. A flown customer has none, and rides on its `host`.
+SPOT = record(counters="leg other_leg host")
+
+#: A load is a share of the capacity. The `rate` is what the route owes for a little more time.
+ROUTE = record("time load owed rate")
+
+STANDING = record(
+    "total"  # all costs and fares, and what the routes owe
+    " change"  # of the costs and fares, by the move so far
+    " forecast"  # that, and its time at the routes' present rates
+    " bound",  # on the forecast
+    counters="moves waiting ties legs_noted spots_noted"  # so far; and the entries of those lists
+    " grounded"  # the customer that this move must fly
+    " spare",  # where the search for an unused leg goes on
+    flags="reshapes",  # whether the move may turn legs round or give them to another route
+)
+
+#: What is to become of the leg of that number. Without an origin, it goes out of use.
+TIE = record(counters="number origin destination route")
+
+#: A way to serve a waiting customer: by a flight over a leg, and perhaps its twin, or as a stop on that leg.
+BERTH = record("score fare wait", counters="leg twin", flags="is_stop")
+
+
+class Journal(NamedTuple):
+    """What a move has overwritten, in order."""
+
+    legs: Array
+    leg_numbers: Array
+    spots: Array
+    places: Array
+
+
+class Map(NamedTuple):
+    """By place, or by two of them. The tables are symmetric."""
+
+    places: Array
+    loads: Array
+    costs: Array
+    roads: Array  # of `tour.layout.LEG`
+    air: Array
+    by_air: Array  # the nearest places
+    by_road: Array
+    driving_fines: Array  # these three as in `tour.fines`
+    hold_up_fines: Array
+    flying_fines: Array
+
+
+class Matching(NamedTuple):
+    """The stops of all routes form one ring, with a copy of the depot between routes."""
+
+    rates: Record  # of the tour search
+    terms: Record
+    map: Map
+    standing: Record
+    legs: Array
+    spots: Array
+    routes: Array  # as the move so far leaves them
+    kept_routes: Array
+    ties: Array  # that have yet to be made
+    waiting: Array  # customers who have neither a stop nor a flight
+    berth: Record  # the best so far for one of them
+    journal: Journal
+    rng: Array
