@@ -67,7 +67,7 @@ def with_sampled_days(
     plain: Problem, effort: float, prices_heats: bool = False, capped: bool = False, recombines: bool = False
 ) -> Schedule:
     """For a budget that gives so much effort."""
-    if prices_heats and (count := heats.affordable(effort * _BREEDING, len(plain.sites))):
+    if prices_heats and (count := heats.affordable(plain, effort * _BREEDING)):
         hurried = effort < _EFFORT_BEYOND_HEATS * len(plain.sites)
         return _BRED._replace(heats=count, hurried=hurried, reshapes=len(plain.sites) <= _MOST_TO_RESHAPE)
     by_tours = goes_by_tours(plain)

@@ -14,19 +14,18 @@ import numpy as np
 
 from planners.interface import Budget
 from planners.search.cooling import Cooling, cool, ends_of_parts, position
-from planners.search.general.convert import to_plan
+from planners.search.general.convert import Legend, to_plan
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem
 from planners.search.generations import descendants
+from planners.search.matching import contest, nursery
 from planners.search.matching import model as matching_model
-from planners.search.matching import nursery
-from planners.search.matching.contest import Contest
 from planners.search.referee import FINE, ROUGH, Entry, Referee
 from planners.search.tour import herd
 from planners.search.tour.chain import TourChain, one_per_core
 from planners.search.tour.fleet import Fleet, plausible_fleets
-from planners.search.tour.model import Reach, visit_order
-from planners.search.tour.room import usage_of
+from planners.search.tour.model import Reach, build, visit_order
+from planners.search.tour.room import FEW_ROUTES, usage_of
 from scenarios.plan import Plan
 
 _SHORTEN, _HEAT, _AGAIN = Cooling(1.0, 0.2), Cooling(0.5, 0.05), Cooling(0.1, 0.02)
@@ -40,9 +39,18 @@ _FEWEST, _MOST = 4, 100  # heats on each core
 _BEHIND = 0.015  # of the objective: a fleet that is so far behind gets half as many heats
 
 
-def affordable(effort: float, sites: int) -> int:
+def suit(legend: Legend, problem: Problem, start: State) -> bool:
+    """Whether the routes of that solution are few and long enough, and for the tour search not too tight."""
+    plan = to_plan(legend, problem, start)
+    if matching_model.suits(problem):
+        return contest.suits(problem, plan)
+    return len(plan.routes) <= FEW_ROUTES and build(legend, problem, start, plan) is not None
+
+
+def affordable(problem: Problem, effort: float) -> int:
     """How many heats so many iterations per chain and customer pay for; 0 if too few for a contest."""
-    if effort < _LEAST_EFFORT * max(sites, 100):
+    sites = len(problem.sites)
+    if effort < (contest.LEAST_EFFORT if matching_model.suits(problem) else _LEAST_EFFORT * max(sites, 100)):
         return 0
     count = int(effort / max(_EFFORT_PER_CUSTOMER * sites, _LEAST_ITERATIONS / sites))
     return min(max(count, _FEWEST), _MOST)
@@ -53,7 +61,7 @@ def hold(
 ) -> list[Plan]:
     """The finalists up to that share of the budget. The matching search sets its own number of heats."""
     if matching_model.suits(referee.problem):
-        return Contest(referee, budget, streams).hold(start, until)
+        return contest.Contest(referee, budget, streams).hold(start, until)
     return Heats(referee, budget, streams).hold(start, count, until)
 
 

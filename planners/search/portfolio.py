@@ -18,7 +18,6 @@ from planners.search.sketch import contest
 from planners.search.sketch import model as sketch_model
 from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
-from planners.search.tour.room import FEW_ROUTES
 from scenarios.plan import Plan
 
 # Temperatures, relative to what moving one customer typically changes.
@@ -225,12 +224,12 @@ class Portfolio:
         """Start the chains from the tour search's plans. True if that took the general search's place."""
         if self.budget.exhausted or not tour_model.suits(self.problem):
             return False
+        if _may_hold_heats(self.problem, self._routes()) and self._hold_heats():
+            return True
         model = self._tour_model()
         if model is None:
             return False
         leads = model.splits and len(self.problem.sites) > _SMALL
-        if _may_hold_heats(self.problem, self._routes()) and self._hold_heats():
-            return True
         if leads and self._routes() > 1:
             self._take_turns()
             return True
@@ -247,11 +246,11 @@ class Portfolio:
         begin, timed = position(self.budget), self.problem.rules["periods"][0] > 1
         stages = _TIMED_HEATS_STAGES if timed else _HEATS_STAGES
         chosen, mended = (begin + share * (_TOURS_END - begin) for share in stages)
-        count = heats.affordable(self._effort(chosen), len(self.problem.sites))
-        if not (count and self._routes() <= FEW_ROUTES):
+        start, count = self.keeper.best, heats.affordable(self.problem, self._effort(chosen))
+        if not (count and heats.suit(self.legend, self.problem, start)):
             return False
         referee = Referee(self.legend, self.problem)
-        self._mend(heats.hold(referee, self.budget, self.streams, self.keeper.best, count, chosen), mended)
+        self._mend(heats.hold(referee, self.budget, self.streams, start, count, chosen), mended)
         self._gather()
         self._anneal(_TOURS_END, REPAIR if timed else MEND)
         return True

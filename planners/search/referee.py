@@ -43,6 +43,10 @@ class Referee:
     def model(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> TourModel:
         return around(self.problem, routes, fleet.room(len(self.problem.sites) - 1), reach, self._detours)
 
+    def priced(self, model: TourModel) -> TourModel:
+        """One of its models, at the prices that it has now."""
+        return model
+
     def entry(self, model: TourModel, order: Array, fleet: Fleet) -> Entry:
         return self.judge(to_plan(self.legend, model, order), fleet)
 

@@ -13,6 +13,7 @@ from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longes
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.layout import Days
 from planners.risk.schedule import goes_by_tours
+from planners.search import heats
 from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
 from planners.search.general.layout import fill
@@ -20,8 +21,8 @@ from planners.search.general.problem import Problem
 from planners.search.referee import FINE, Entry, Referee, with_one_that_fits
 from planners.search.tour.fines import driving_rooms
 from planners.search.tour.fleet import Fleet
-from planners.search.tour.model import Reach, TourModel, build, directed, usual_drop, with_driving_fines
-from planners.search.tour.room import FEW_ROUTES, usage_of, working_day
+from planners.search.tour.model import Reach, TourModel, directed, usual_drop, with_driving_fines
+from planners.search.tour.room import usage_of, working_day
 from scenarios.conditions import uncertainty_of
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
@@ -45,7 +46,7 @@ def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))
-    return len(plan.routes) <= FEW_ROUTES and build(scenario, plain, timer.best, plan) is not None
+    return heats.suit(scenario, plain, timer.best)
 
 
 class PricedReferee(Referee):
@@ -78,6 +79,9 @@ class PricedReferee(Referee):
         if reach == FINE and not model.rates["directed"][0]:
             exact = directed(self.problem, model)  # slower, but it knows signals and slow legs
             model = exact if np.abs(exact.legs["toll"]).max() > _LEAST_TOLL else model
+        return self.priced(model)
+
+    def priced(self, model: TourModel) -> TourModel:
         price = self.price / model.worth
         model = with_driving_fines(self.problem, model, price * ndtr(-driving_rooms()))
         if len(self._risks):

@@ -64,7 +64,8 @@ def price_afresh(m: Matching) -> None:
 
 @step
 def try_move(m: Matching, place: int, temperature: float) -> None:
-    bound = -temperature * math.log(1 - uniform(m.rng))
+    """The temperature is in hops of driving, whose price rises with the haste."""
+    bound = -temperature * (1 + m.terms.haste) * math.log(1 - uniform(m.rng))
     begin_move(m, bound)
     if not change_stops(m, place):
         return

@@ -41,7 +41,7 @@ def breed(m: Matching, t: Tour, stock: Stock, labels: Array, moves: int, variety
         if not conceive(t, stock.family):
             continue
         read_order(m, t.order, labels)
-        if m.standing.total < stock.values[mother] + MENDABLE:
+        if m.standing.total < stock.values[mother] + MENDABLE * (1 + m.terms.haste):
             turn.credit -= _mend_seams(m, stock.family.ends, find_seams(t, stock.family))
             write_order(m, t.order)
             if m.standing.total < bar_for(t, stock, mother, variety):

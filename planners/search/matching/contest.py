@@ -15,39 +15,56 @@ from planners.interface import Budget
 from planners.search.cooling import Cooling, ends_of_parts, pace, position
 from planners.search.general.convert import to_plan
 from planners.search.general.layout import State
+from planners.search.general.problem import Problem
 from planners.search.generations import BEHIND, GENERATIONS, VARIETY, survivors_of
 from planners.search.matching.fleet import FittedFleet
 from planners.search.matching.line import Line
-from planners.search.referee import Entry, Referee
+from planners.search.referee import Referee
 from planners.search.tour.fleet import plausible_fleets
 from planners.search.tour.model import visit_order
 from planners.search.tour.room import usage_of
 from scenarios.plan import Plan
 
 _DRAWING_ENDS, _BREEDING_ENDS = 0.25, 0.9  # of the contest
-_BATCHES = 4  # of heats, for each line
+_STAGES_COST = 20_000  # iterations on each core; with fewer, so many verdicts would take too long
+_BATCHES = 2, 4  # of heats for each line: the fewest and the most, as for the other stages
+_GENERATIONS, _VARIATIONS = (4, GENERATIONS), (2, 10)
+LEAST_EFFORT = 10  # iterations per chain and customer
+_FEWEST_PER_ROUTE, _MOST_ROUTES = 25, 40
+_FAR_BEHIND = 0.08  # of the objective: a line that is so far behind draws no more
 _FIRST_HASTE, _FIRST_TAIL = 0.08, 0.12  # with less haste, heats would leave a needed route empty
 _HEATS = 6, 200  # on each core, the fewest and the most
 _HEAT_EFFORT = 1.25  # iterations per customer, unless that makes too few heats or too many
 _MAY_FIT, _MISFIT = 1.02, 1.1  # a line's mean hours, the second in spite of all haste
-_VARIATIONS, _VARIED = 10, 3  # how many there are of the best orders, and of how many
+_VARIED = 3  # of the best orders
 _VARYING = Cooling(0.07, 0.005)
+
+
+def suits(problem: Problem, start: Plan) -> bool:
+    """Whether that plan's routes are few and long enough."""
+    routes = len(start.routes)
+    return (
+        0 < routes <= min(_MOST_ROUTES, max(1, len(problem.sites) / _FEWEST_PER_ROUTE)) and not start.unserved
+    )
 
 
 class Contest:
     def __init__(self, referee: Referee, budget: Budget, streams: Iterator[int]) -> None:
         self._referee, self._budget, self._streams = referee, budget, streams
         self._lines: list[Line] = []
+        self._ease = 1.0  # the share of `_STAGES_COST` that the contest has
 
     def hold(self, start: State, until: float) -> list[Plan]:
         """The finalists, the best first, from a contest up to that share of the budget."""
         begin, referee = position(self._budget), self._referee
         drawn, bred = (begin + share * (until - begin) for share in (_DRAWING_ENDS, _BREEDING_ENDS))
-        self._lines = lines = self._first_lines(start)
+        self._ease = min(1.0, pace(self._budget) * (until - begin) / _STAGES_COST)
+        self._lines = self._first_lines(start)
         self._draw(drawn)
         self._breed(bred)
         self._vary(until)
-        entries = referee.ranked(entry for line in lines for entry in self._worth_keeping(line))
+        last = self._count(_VARIATIONS) + 1  # only a verdict under the last tail tells what an overrun costs
+        entries = referee.ranked(entry for line in self._lines for entry in line.entries[-last:])
         return [entry.plan for entry in referee.finalists(entries)] if entries else []
 
     def _first_lines(self, start: State) -> list[Line]:
@@ -66,7 +83,9 @@ class Contest:
         fewest, most = _HEATS
         wanted = _HEAT_EFFORT * len(self._referee.problem.sites)
         iterations = int(np.clip(wanted, at_hand / most, at_hand / fewest))
-        for end in ends_of_parts(self._budget, until, _BATCHES):
+        for batch, end in enumerate(ends_of_parts(self._budget, until, self._count(_BATCHES))):
+            if batch > 1:
+                self._drop_lines(_FAR_BEHIND)
             for line, part in self._turns(end):
                 line.fleet = replace(line.fleet, haste=max(line.fleet.haste, _FIRST_HASTE))
                 line.draw(iterations, part)
@@ -77,8 +96,9 @@ class Contest:
             {id(line): len(line.orders) for line in self._lines},
             Cooling(_FIRST_TAIL, self._referee.tail),
         )
-        for generation, end in enumerate(ends_of_parts(self._budget, until, GENERATIONS)):
-            progress = generation / (GENERATIONS - 1)
+        count = self._count(_GENERATIONS)
+        for generation, end in enumerate(ends_of_parts(self._budget, until, count)):
+            progress = generation / (count - 1)
             self._drop_lines(BEHIND.at(progress))
             for line, part in self._turns(end):
                 line.fleet = replace(line.fleet, tail=tails.at(progress))
@@ -87,7 +107,7 @@ class Contest:
 
     def _vary(self, until: float) -> None:
         """The referee's prices still move, so that some variations land just within its limits."""
-        for number, end in enumerate(ends_of_parts(self._budget, until, _VARIATIONS)):
+        for number, end in enumerate(ends_of_parts(self._budget, until, self._count(_VARIATIONS))):
             line = self._lines[number % len(self._lines)]
             line.vary(number // len(self._lines) % _VARIED, _VARYING, end)
             self._referee.hear_of(line.entries[-1])
@@ -110,9 +130,8 @@ class Contest:
         best = min(fitting, default=math.inf)
         self._lines = [line for line in lines if standing(line) <= best + behind * abs(best)]
 
-    def _worth_keeping(self, line: Line) -> list[Entry]:
-        """Only a verdict under the last tail tells what an overrun costs."""
-        return line.entries[-_VARIATIONS - 1 :] if line in self._lines else []
+    def _count(self, stages: tuple[int, int]) -> int:
+        return max(stages[0], round(self._ease * stages[1]))
 
 
 def _is_misfit(fleet: FittedFleet) -> bool:

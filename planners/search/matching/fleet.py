@@ -11,7 +11,7 @@ from planners.search.matching.pricing import STEEPEST
 from planners.search.tour.fleet import LONGEST_STEP, Fleet, cost_of_unloading
 from planners.search.tour.room import Room, Usage, working_day
 
-_HASTES = 0.01, 1.0  # the least and the most
+_HASTES = 0.01, 2.5  # the least and the most
 _STEERING = 0.7  # of the step to the routes' mean rate
 
 

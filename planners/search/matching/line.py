@@ -34,7 +34,7 @@ class Line:
         budget: Budget,
         streams: Iterator[int],
     ) -> None:
-        self._referee, self._routes, self._budget, self._streams = referee, routes, budget, streams
+        self._referee, self._budget, self._streams = referee, budget, streams
         self.fleet, self._model = (
             fleet,
             matching_model.build(referee.problem, referee.model(routes, fleet, ROUGH)),
@@ -76,7 +76,7 @@ class Line:
 
     def _chains(self) -> list[MatchingChain]:
         """At the referee's present prices."""
-        self._model = self._model.fined_as(self._referee.model(self._routes, self.fleet, ROUGH))
+        self._model = self._model.fined_as(self._referee.priced(self._model.tours))
         seed, cores = self._budget.request.seed, chain_count(self._budget)
         chains = [MatchingChain(self._model, seed, next(self._streams)) for _ in range(cores)]
         for chain in chains:

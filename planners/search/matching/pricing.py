@@ -8,7 +8,7 @@ from planners.search.tour.fines import driving_entry, flying_entry, hold_up_entr
 from planners.search.tour.split import within_reach
 from scenarios.jit import inline
 
-STEEPEST = 1.5  # the most that a route owes for its time, against the price of driving
+STEEPEST = 4.0  # the most that a route owes for its time, against the price of driving
 _FIRMNESS = 0.06  # over the tail: the price in hops of an overload, and of each customer that makes it up
 _ROUNDING = 1e-10
 
