@@ -12,7 +12,7 @@ from planners.risk.sampled.chain import SampledChain
 from planners.risk.schedule import Schedule, goes_by_tours
 from planners.risk.sketches import LateSketches
 from planners.risk.tryouts import Picture, Tryouts, Verdict
-from planners.search import fresh_starts, heats
+from planners.search import fresh_starts, long_routes
 from planners.search.cooling import ends_of_parts, position
 from planners.search.general.layout import State, fill
 from planners.search.general.problem import Problem
@@ -25,14 +25,14 @@ _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within
 def compile_kernels(plain: Problem) -> None:
     """Of an opening, which needs a cap. Those of sketches come with the rounds'."""
     if goes_by_tours(plain):
-        heats.compile_kernels(plain)
+        long_routes.compile_kernels(plain)
 
 
 def hold(refinery: Refinery, schedule: Schedule, picture: Picture, margins: Margins, until: float) -> None:
     """The schedule's opening, if it has one, for a search that ends at that share of the budget."""
     if schedule.heats:
         share = _HURRIED_HEATS_SHARE if schedule.hurried else _HEATS_SHARE
-        _breed_tours(refinery, schedule.heats, _part(refinery, share, until))
+        _breed_tours(refinery, _part(refinery, share, until))
     elif schedule.contests:
         _draw_sketches(refinery, schedule.contests, _part(refinery, _SKETCHES_SHARE, until))
     elif schedule.tryouts:
@@ -45,11 +45,11 @@ def _part(refinery: Refinery, share: float, until: float) -> float:
     return now + share * (until - now)
 
 
-def _breed_tours(refinery: Refinery, size: int, until: float) -> None:
-    """Hold so many priced heats on each core, and polish their finalists."""
+def _breed_tours(refinery: Refinery, until: float) -> None:
+    """Hold priced heats, and polish their finalists."""
     referee = PricedReferee(refinery.scenario, refinery.brief, refinery.days, refinery.target)
     end = _part(refinery, _BREEDING, until)
-    plans = heats.hold(referee, refinery.budget, count(), refinery.start, size, end)
+    plans = long_routes.hold(referee, refinery.budget, count(), refinery.start, end)
     refinery.price_risk(_SURCHARGE * referee.price)
     refinery.polish_each(refinery.states_of(plans), until)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from planners.risk.confirmation import confirmable, days_needed
 from planners.risk.selection import SELECTION_ENDS
 from planners.risk.trials import Trial
-from planners.search import fresh_starts, heats
+from planners.search import fresh_starts, long_routes
 from planners.search.general.problem import Problem, time_is_free
 from planners.search.sketch import contest
 from planners.search.sketch import model as sketch_model
@@ -22,7 +22,7 @@ class Schedule(NamedTuple):
     end: float  # the rest correct them, since a better plan leans harder on its limits
     refines: bool = False  # a search on sampled days takes the place of the corrections
     reshapes: bool = False  # and of most of the long round
-    heats: int = 0  # priced ones, on each core, which the search on sampled days begins with
+    heats: bool = False  # priced ones, which the search on sampled days begins with
     hurried: bool = False  # and all but ends with, since more of them gain more than it would
     contests: int = 0  # of sketches, which it may begin with instead
     tryouts: int = 0  # fresh starts on each core, likewise
@@ -67,9 +67,9 @@ def with_sampled_days(
     plain: Problem, effort: float, prices_heats: bool = False, capped: bool = False, recombines: bool = False
 ) -> Schedule:
     """For a budget that gives so much effort."""
-    if prices_heats and (count := heats.affordable(plain, effort * _BREEDING)):
+    if prices_heats and long_routes.is_affordable(plain, effort * _BREEDING):
         hurried = effort < _EFFORT_BEYOND_HEATS * len(plain.sites)
-        return _BRED._replace(heats=count, hurried=hurried, reshapes=len(plain.sites) <= _MOST_TO_RESHAPE)
+        return _BRED._replace(heats=True, hurried=hurried, reshapes=len(plain.sites) <= _MOST_TO_RESHAPE)
     by_tours = goes_by_tours(plain)
     schedule, least = (_TOURED, _LEAST_AFTER_TOURS) if by_tours else (_RESHAPED, _LEAST_TO_RESHAPE)
     if effort < max(_LEAST_EFFORT, least * len(plain.sites)):

@@ -14,18 +14,14 @@ import numpy as np
 
 from planners.interface import Budget
 from planners.search.cooling import Cooling, cool, ends_of_parts, position
-from planners.search.general.convert import Legend, to_plan
+from planners.search.general.convert import to_plan
 from planners.search.general.layout import State
-from planners.search.general.problem import Problem
 from planners.search.generations import descendants
-from planners.search.matching import contest, nursery
-from planners.search.matching import model as matching_model
 from planners.search.referee import FINE, ROUGH, Entry, Referee
-from planners.search.tour import herd
 from planners.search.tour.chain import TourChain, one_per_core
 from planners.search.tour.fleet import Fleet, plausible_fleets
-from planners.search.tour.model import Reach, build, visit_order
-from planners.search.tour.room import FEW_ROUTES, usage_of
+from planners.search.tour.model import Reach, visit_order
+from planners.search.tour.room import usage_of
 from scenarios.plan import Plan
 
 _SHORTEN, _HEAT, _AGAIN = Cooling(1.0, 0.2), Cooling(0.5, 0.05), Cooling(0.1, 0.02)
@@ -35,41 +31,16 @@ _BREEDING_ENDS = 0.88
 #: What the whole contest needs for each heat: iterations per squared customer, and enough to outweigh set-up.
 _EFFORT_PER_CUSTOMER, _LEAST_ITERATIONS = 0.093, 3300
 _LEAST_EFFORT = 1.1  # per customer, or for 100 if there are fewer
-_FEWEST, _MOST = 4, 100  # heats on each core
+FEWEST, _MOST = 4, 100  # heats on each core
 _BEHIND = 0.015  # of the objective: a fleet that is so far behind gets half as many heats
 
 
-def suit(legend: Legend, problem: Problem, start: State) -> bool:
-    """Whether the routes of that solution are few and long enough, and for the tour search not too tight."""
-    plan = to_plan(legend, problem, start)
-    if matching_model.suits(problem):
-        return contest.suits(problem, plan)
-    return len(plan.routes) <= FEW_ROUTES and build(legend, problem, start, plan) is not None
-
-
-def affordable(problem: Problem, effort: float) -> int:
+def affordable(effort: float, sites: int) -> int:
     """How many heats so many iterations per chain and customer pay for; 0 if too few for a contest."""
-    sites = len(problem.sites)
-    if effort < (contest.LEAST_EFFORT if matching_model.suits(problem) else _LEAST_EFFORT * max(sites, 100)):
+    if effort < _LEAST_EFFORT * max(sites, 100):
         return 0
     count = int(effort / max(_EFFORT_PER_CUSTOMER * sites, _LEAST_ITERATIONS / sites))
-    return min(max(count, _FEWEST), _MOST)
-
-
-def hold(
-    referee: Referee, budget: Budget, streams: Iterator[int], start: State, count: int, until: float
-) -> list[Plan]:
-    """The finalists up to that share of the budget. The matching search sets its own number of heats."""
-    if matching_model.suits(referee.problem):
-        return contest.Contest(referee, budget, streams).hold(start, until)
-    return Heats(referee, budget, streams).hold(start, count, until)
-
-
-def compile_kernels(problem: Problem) -> None:
-    if matching_model.suits(problem):
-        nursery.compile_kernels()
-    else:
-        herd.compile_kernels()
+    return min(max(count, FEWEST), _MOST)
 
 
 class Heats:

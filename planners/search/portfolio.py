@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planners.interface import Budget, Request
-from planners.search import districts, fresh_starts, heats, recombine
+from planners.search import districts, fresh_starts, long_routes, recombine
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, pace, position
 from planners.search.general.chain import Chain
 from planners.search.general.convert import Legend, empty_state, to_plan, to_state
@@ -62,7 +62,7 @@ def compile_kernels(problem: Problem) -> None:
     if tour_model.suits(problem) or districts.suits(problem):
         tour.compile_kernels()
         if _may_hold_heats(problem, problem.vehicles["count"][0]):
-            heats.compile_kernels(problem)
+            long_routes.compile_kernels(problem)
     if sketch_model.suits(problem) or (districts.suits(problem) and sketch_model.is_of_its_kind(problem)):
         sketch.compile_kernels()
     if recombine.suits(problem) or districts.suits(problem):
@@ -246,11 +246,13 @@ class Portfolio:
         begin, timed = position(self.budget), self.problem.rules["periods"][0] > 1
         stages = _TIMED_HEATS_STAGES if timed else _HEATS_STAGES
         chosen, mended = (begin + share * (_TOURS_END - begin) for share in stages)
-        start, count = self.keeper.best, heats.affordable(self.problem, self._effort(chosen))
-        if not (count and heats.suit(self.legend, self.problem, start)):
+        legend, problem, start = self.legend, self.problem, self.keeper.best
+        affordable = long_routes.is_affordable(problem, self._effort(chosen))
+        if not (affordable and long_routes.suits(legend, problem, start)):
             return False
-        referee = Referee(self.legend, self.problem)
-        self._mend(heats.hold(referee, self.budget, self.streams, start, count, chosen), mended)
+        self._mend(
+            long_routes.hold(Referee(legend, problem), self.budget, self.streams, start, chosen), mended
+        )
         self._gather()
         self._anneal(_TOURS_END, REPAIR if timed else MEND)
         return True

@@ -13,7 +13,7 @@ from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longes
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.layout import Days
 from planners.risk.schedule import goes_by_tours
-from planners.search import heats
+from planners.search import long_routes
 from planners.search.general.chain import Chain
 from planners.search.general.convert import to_state
 from planners.search.general.layout import fill
@@ -46,7 +46,7 @@ def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))
-    return heats.suit(scenario, plain, timer.best)
+    return long_routes.suits(scenario, plain, timer.best)
 
 
 class PricedReferee(Referee):

@@ -1,7 +1,5 @@
 """The tour search's breeding, with each child's seams mended and its value given by the matching search."""
 
-import numpy as np
-
 from planners.rng import below
 from planners.search.general.layout import Array
 from planners.search.matching.anneal import try_move
@@ -21,7 +19,7 @@ def _mend_seams(m: Matching, seams: Array, count: int) -> int:
     """Returns the number of moves."""
     moves, reach = _MOVES_PER_SEAM * count, min(_AROUND_A_SEAM, m.map.by_road.shape[1])
     for move in range(moves):
-        seam, rank = np.int64(seams[below(m.rng, count)]), below(m.rng, reach + 1)
+        seam, rank = seams[below(m.rng, count)], below(m.rng, reach + 1)
         try_move(m, m.map.by_road[seam, rank - 1] if rank else seam, _SEAM_HEAT * (1 - move / moves))
     return moves
 

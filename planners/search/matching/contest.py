@@ -7,7 +7,7 @@ map. Generation by generation, that slope steepens into the limit that the refer
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -22,46 +22,65 @@ from planners.search.matching.line import Line
 from planners.search.referee import Referee
 from planners.search.tour.fleet import plausible_fleets
 from planners.search.tour.model import visit_order
-from planners.search.tour.room import usage_of
+from planners.search.tour.room import FEW_ROUTES, usage_of
 from scenarios.plan import Plan
 
-_DRAWING_ENDS, _BREEDING_ENDS = 0.25, 0.9  # of the contest
-_STAGES_COST = 20_000  # iterations on each core; with fewer, so many verdicts would take too long
-_BATCHES = 2, 4  # of heats for each line: the fewest and the most, as for the other stages
-_GENERATIONS, _VARIATIONS = (4, GENERATIONS), (2, 10)
 LEAST_EFFORT = 10  # iterations per chain and customer
 _FEWEST_PER_ROUTE, _MOST_ROUTES = 25, 40
-_FAR_BEHIND = 0.08  # of the objective: a line that is so far behind draws no more
+
+_BREEDING_ENDS, _SEASONS_END = 0.93, 0.78  # of the contest; the second if there are several
+_SEASON_EFFORT, _MOST_SEASONS = 4.0, 8  # the first in iterations per squared customer
+_SEASON, _REUNION = (0.0, 0.7), (0.4, 1.0)  # the parts of breeding's course that those take
+_DRAWING = (8, 40), (0.55, 0.3)  # for the effort of so many heats, their share of a season
+_HEAT_EFFORT, _MOST_HEATS = 1.25, 200  # iterations per customer, and heats on each core
+
+_STAGES_COST = 20_000  # iterations on each core; with fewer, so many verdicts would take too long
+_BATCHES, _GENERATIONS, _VARIATIONS = (1, 4), (4, GENERATIONS), (2, 10)  # the fewest and the most
+
 _FIRST_HASTE, _FIRST_TAIL = 0.08, 0.12  # with less haste, heats would leave a needed route empty
-_HEATS = 6, 200  # on each core, the fewest and the most
-_HEAT_EFFORT = 1.25  # iterations per customer, unless that makes too few heats or too many
+_FAR_BEHIND = 0.08  # of the objective: a line that is so far behind draws no more
 _MAY_FIT, _MISFIT = 1.02, 1.1  # a line's mean hours, the second in spite of all haste
-_VARIED = 3  # of the best orders
-_VARYING = Cooling(0.07, 0.005)
+_HURRY = 0.35  # a haste
+_VARIED, _VARYING = 3, Cooling(0.07, 0.005)  # the first of the best orders
 
 
 def suits(problem: Problem, start: Plan) -> bool:
     """Whether that plan's routes are few and long enough."""
-    routes = len(start.routes)
-    return (
-        0 < routes <= min(_MOST_ROUTES, max(1, len(problem.sites) / _FEWEST_PER_ROUTE)) and not start.unserved
-    )
+    most = np.clip(len(problem.sites) / _FEWEST_PER_ROUTE, 1, _MOST_ROUTES)
+    return bool(0 < len(start.routes) <= most and not start.unserved)
 
 
 class Contest:
-    def __init__(self, referee: Referee, budget: Budget, streams: Iterator[int]) -> None:
-        self._referee, self._budget, self._streams = referee, budget, streams
+    """With `may_yield`, it ends early once it `is_hurried`."""
+
+    def __init__(
+        self, referee: Referee, budget: Budget, streams: Iterator[int], may_yield: bool = False
+    ) -> None:
+        self._referee, self._budget, self._streams, self._may_yield = referee, budget, streams, may_yield
         self._lines: list[Line] = []
-        self._ease = 1.0  # the share of `_STAGES_COST` that the contest has
+        self._pace, self._ease = pace(budget), 1.0  # the second is the share of `_STAGES_COST` at hand
+
+    @property
+    def is_hurried(self) -> bool:
+        """Whether a few routes are so pressed for time that flights over three legs and more would pay."""
+        if not (self._may_yield and len(self._lines) == 1):
+            return False
+        fleet = self._lines[0].fleet
+        return fleet.haste > _HURRY and fleet.routes <= FEW_ROUTES and fleet.usage.hours.mean() <= _MAY_FIT
 
     def hold(self, start: State, until: float) -> list[Plan]:
         """The finalists, the best first, from a contest up to that share of the budget."""
         begin, referee = position(self._budget), self._referee
-        drawn, bred = (begin + share * (until - begin) for share in (_DRAWING_ENDS, _BREEDING_ENDS))
-        self._ease = min(1.0, pace(self._budget) * (until - begin) / _STAGES_COST)
-        self._lines = self._first_lines(start)
-        self._draw(drawn)
-        self._breed(bred)
+        iterations = self._pace * (until - begin)
+        self._lines, self._ease = self._first_lines(start), min(1.0, iterations / _STAGES_COST)
+        seasons = int(min(iterations / (_SEASON_EFFORT * len(referee.problem.sites) ** 2), _MOST_SEASONS))
+        bred = begin + _BREEDING_ENDS * (until - begin)
+        if seasons > 1:
+            self._hold_seasons(seasons, begin + _SEASONS_END * (until - begin))
+            self._breed(_REUNION, bred)
+        else:
+            self._draw(bred)
+            self._breed((0.0, 1.0), bred)
         self._vary(until)
         last = self._count(_VARIATIONS) + 1  # only a verdict under the last tail tells what an overrun costs
         entries = referee.ranked(entry for line in self._lines for entry in line.entries[-last:])
@@ -78,39 +97,52 @@ class Contest:
             lines.append(Line(referee, own, fleet, self._budget, self._streams))
         return lines
 
-    def _draw(self, until: float) -> None:
-        at_hand = pace(self._budget) * (until - position(self._budget)) / len(self._lines)
-        fewest, most = _HEATS
-        wanted = _HEAT_EFFORT * len(self._referee.problem.sites)
-        iterations = int(np.clip(wanted, at_hand / most, at_hand / fewest))
-        for batch, end in enumerate(ends_of_parts(self._budget, until, self._count(_BATCHES))):
-            if batch > 1:
-                self._drop_lines(_FAR_BEHIND)
+    def _hold_seasons(self, count: int, until: float) -> None:
+        """Each starts from nothing, since one population soon agrees on a shape, and not always the best."""
+        for end in self._stages(until, count):
+            for line in self._lines:
+                line.retire()
+            self._draw(end)
+            self._breed(_SEASON, end)
+        for line in self._lines:
+            line.reunite()
+
+    def _draw(self, season_ends: float) -> None:
+        begin, least = position(self._budget), _HEAT_EFFORT * len(self._referee.problem.sites)
+        at_hand = self._pace * (season_ends - begin) / len(self._lines)
+        share = float(np.interp(at_hand / least, *_DRAWING))
+        iterations, until = (
+            int(max(least, share * at_hand / _MOST_HEATS)),
+            begin + share * (season_ends - begin),
+        )
+        for end in self._stages(until, self._count(_BATCHES)):
+            self._drop_lines(_FAR_BEHIND)
             for line, part in self._turns(end):
-                line.fleet = replace(line.fleet, haste=max(line.fleet.haste, _FIRST_HASTE))
+                line.fleet = replace(line.fleet, haste=max(line.fleet.haste, _FIRST_HASTE), tail=_FIRST_TAIL)
                 line.draw(iterations, part)
             self._hear_of_leader()
 
-    def _breed(self, until: float) -> None:
-        founders, tails = (
-            {id(line): len(line.orders) for line in self._lines},
-            Cooling(_FIRST_TAIL, self._referee.tail),
-        )
-        count = self._count(_GENERATIONS)
-        for generation, end in enumerate(ends_of_parts(self._budget, until, count)):
-            progress = generation / (count - 1)
+    def _breed(self, course: tuple[float, float], until: float) -> None:
+        founders, count = {line: len(line.orders) for line in self._lines}, self._count(_GENERATIONS)
+        tails = Cooling(_FIRST_TAIL, self._referee.tail)
+        for generation, end in enumerate(self._stages(until, count)):
+            done = generation / (count - 1)
+            progress = course[0] + done * (course[1] - course[0])
             self._drop_lines(BEHIND.at(progress))
             for line, part in self._turns(end):
                 line.fleet = replace(line.fleet, tail=tails.at(progress))
-                line.breed(survivors_of(founders[id(line)], progress), VARIETY.at(progress), part)
+                line.breed(survivors_of(founders[line], done), VARIETY.at(done), part)
             self._hear_of_leader()
 
     def _vary(self, until: float) -> None:
         """The referee's prices still move, so that some variations land just within its limits."""
-        for number, end in enumerate(ends_of_parts(self._budget, until, self._count(_VARIATIONS))):
+        for number, end in enumerate(self._stages(until, self._count(_VARIATIONS))):
             line = self._lines[number % len(self._lines)]
             line.vary(number // len(self._lines) % _VARIED, _VARYING, end)
             self._referee.hear_of(line.entries[-1])
+
+    def _stages(self, until: float, count: int) -> Iterator[float]:
+        return takewhile(lambda _: not self.is_hurried, ends_of_parts(self._budget, until, count))
 
     def _turns(self, until: float) -> Iterator[tuple[Line, float]]:
         return zip(self._lines, ends_of_parts(self._budget, until, len(self._lines)), strict=False)
@@ -120,15 +152,24 @@ class Contest:
             self._referee.hear_of(self._referee.ranked(latest)[0])
 
     def _drop_lines(self, behind: float) -> None:
-        """Those that cannot keep their shifts, and those so far behind one that can, by the objective."""
+        """Those that are of no use, and those so far behind one that may fit its shifts, by the objective."""
+        if any(len(line.entries) < 2 for line in self._lines):
+            return
 
         def standing(line: Line) -> float:
-            return min(map(self._referee.standing, line.entries[-2:]), default=math.inf)
+            return min(map(self._referee.standing, line.entries[-2:]))
 
-        lines = [line for line in self._lines if not _is_misfit(line.fleet)] or self._lines
+        lines = [
+            line for line in self._lines if not (_is_misfit(line.fleet) or self._is_spare(line))
+        ] or self._lines
         fitting = (standing(line) for line in lines if line.fleet.usage.hours.mean() <= _MAY_FIT)
         best = min(fitting, default=math.inf)
         self._lines = [line for line in lines if standing(line) <= best + behind * abs(best)]
+
+    def _is_spare(self, line: Line) -> bool:
+        """Whether it lately made do with as few routes as another line has."""
+        used = max(len(entry.plan.routes) for entry in line.entries[-2:])
+        return any(used <= other.fleet.routes < line.fleet.routes for other in self._lines)
 
     def _count(self, stages: tuple[int, int]) -> int:
         return max(stages[0], round(self._ease * stages[1]))

@@ -41,6 +41,7 @@ class Line:
         )
         self._day = _FIRST_DAY * working_day(referee.problem) / self._model.tours.hop
         self.orders = np.arange(len(self._model.tours.sites), dtype=np.int32)[None]
+        self._elders: list[Array] = []
         self.entries: list[Entry] = []  # the latest last
 
     def draw(self, iterations: int, until: float) -> None:
@@ -52,7 +53,7 @@ class Line:
         ]
         cool(nurseries, self._budget, until, Cooling(1.0, 1.0))
         drawn = sorted((heat for nursery in nurseries for heat in nursery.drawn), key=lambda heat: heat[0])
-        self.orders = np.array([*(order for _, order in drawn), *self.orders])
+        self.orders = np.array([*(order for _, order in drawn), *self.orders] or self._elders[-1:])
         self._judge_order(chains[0], self.orders[0])
 
     def breed(self, kept: int, variety: float, until: float) -> None:
@@ -73,6 +74,13 @@ class Line:
             chain.restart(self.orders[rank % len(self.orders)])
         cool(chains, self._budget, until, cooling)
         self._judge(min(chains, key=lambda chain: chain.total))
+
+    def retire(self) -> None:
+        """Set the orders aside until they `reunite`."""
+        self._elders, self.orders = [*self.orders, *self._elders], self.orders[:0]
+
+    def reunite(self) -> None:
+        self.orders = np.array([*self.orders, *self._elders])
 
     def _chains(self) -> list[MatchingChain]:
         """At the referee's present prices."""
