@@ -7,7 +7,7 @@ from typing import NamedTuple
 from planners.risk.confirmation import confirmable, days_needed
 from planners.risk.selection import SELECTION_ENDS
 from planners.risk.trials import Trial
-from planners.search import fresh_starts, long_routes
+from planners.search import fresh_starts
 from planners.search.general.problem import Problem, time_is_free
 from planners.search.sketch import contest
 from planners.search.sketch import model as sketch_model
@@ -51,7 +51,7 @@ _LEAST_EFFORT, _LEAST_TO_RESHAPE, _LEAST_AFTER_TOURS = 60, 4, 10
 _EFFORT_BEYOND_HEATS = 18  # per customer once more
 _FEW_SITES = 30  # sampled days alone reshape so few well
 _MOST_TO_RESHAPE = 60  # sites, after heats
-_BREEDING, _SKETCHING, _TRYING = 0.5, 0.4, 0.45  # about the budget's shares for heats, sketches and tryouts
+BREEDING, _SKETCHING, _TRYING = 0.5, 0.4, 0.45  # about the budget's shares for heats, sketches and tryouts
 _SKETCHES_IN_A_CONTEST, _MOST_CONTESTS = 70, 12
 _NEARLY_FREE = 0.03  # of the objective
 
@@ -67,7 +67,7 @@ def with_sampled_days(
     plain: Problem, effort: float, prices_heats: bool = False, capped: bool = False, recombines: bool = False
 ) -> Schedule:
     """For a budget that gives so much effort."""
-    if prices_heats and long_routes.is_affordable(plain, effort * _BREEDING):
+    if prices_heats:
         hurried = effort < _EFFORT_BEYOND_HEATS * len(plain.sites)
         return _BRED._replace(heats=True, hurried=hurried, reshapes=len(plain.sites) <= _MOST_TO_RESHAPE)
     by_tours = goes_by_tours(plain)

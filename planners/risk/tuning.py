@@ -86,7 +86,8 @@ def _has_firm_cap(rounds: Rounds) -> bool:
 def _may_price_heats(rounds: Rounds) -> bool:
     budget, capped = rounds.budget, _has_firm_cap(rounds)
     has_time = budget.request.iterations is not None or (budget.time_limit or 0.0) >= _SECONDS_TO_PRICE
-    return capped and has_time and referee.suits(rounds.scenario, rounds.plain, rounds.candidates[-1].plan)
+    plan, effort = rounds.candidates[-1].plan, schedule.BREEDING * rounds.effort()
+    return capped and has_time and referee.suits(rounds.scenario, rounds.plain, plan, effort)
 
 
 def _refine(rounds: Rounds, margins: Margins) -> bool:

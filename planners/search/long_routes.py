@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from planners.interface import Budget
 from planners.search import heats
 from planners.search.cooling import pace, position
-from planners.search.general.chain import Chain
-from planners.search.general.convert import Legend, to_plan, to_state
+from planners.search.general.convert import Legend, to_plan
 from planners.search.general.layout import State
 from planners.search.general.problem import Problem
 from planners.search.matching import contest, nursery
@@ -15,8 +14,11 @@ from planners.search.matching import model as matching_model
 from planners.search.referee import Referee
 from planners.search.tour import herd
 from planners.search.tour import model as tour_model
-from planners.search.tour.room import FEW_ROUTES, working_day
+from planners.search.tour.fleet import plausible_fleets
+from planners.search.tour.room import FEW_ROUTES, usage_of, working_day
 from scenarios.plan import Plan
+
+_HURRIED = 0.7  # of the shifts, filled without any waiting
 
 
 def compile_kernels(problem: Problem) -> None:
@@ -32,32 +34,40 @@ def _may_be_hurried(problem: Problem) -> bool:
     return working_day(problem) < math.inf and bool(vehicle["per_route"] or vehicle["count"] <= FEW_ROUTES)
 
 
-def is_affordable(problem: Problem, effort: float) -> bool:
-    """With so many iterations per chain and customer."""
-    if matching_model.suits(problem):
-        return effort >= contest.LEAST_EFFORT
-    return heats.affordable(effort, len(problem.sites)) > 0
+def _is_hurried(problem: Problem, start: State) -> bool:
+    """Whether a fleet might just do the work by hardly ever waiting, which takes flights over many legs."""
+    routes = start.routes[start.routes["used"]]
+    if not (_may_be_hurried(problem) and len(routes) <= FEW_ROUTES):
+        return False
+    busy = (routes["end"] - routes["start"] - start.nodes["waited"][routes["last"]]).sum() / working_day(
+        problem
+    )
+    sizes = (fleet.routes for fleet in plausible_fleets(problem, usage_of(problem, start)))
+    return any(_HURRIED * size < busy <= size for size in sizes)
 
 
-def suits(legend: Legend, problem: Problem, start: State) -> bool:
-    """Whether the routes of that solution are few and long enough, and for heats not too tight."""
+def _count_heats(legend: Legend, problem: Problem, start: State, effort: float) -> int:
+    """Of the tour search; 0 if the routes are too many, too short or too tight, or the effort too little."""
     plan = to_plan(legend, problem, start)
+    if len(plan.routes) > FEW_ROUTES or tour_model.build(legend, problem, start, plan) is None:
+        return 0
+    return heats.affordable(effort, len(problem.sites))
+
+
+def pays(legend: Legend, problem: Problem, start: State, effort: float) -> bool:
+    """For routes like that solution's, and so many iterations per chain and customer."""
     if matching_model.suits(problem):
-        return contest.suits(problem, plan)
-    return len(plan.routes) <= FEW_ROUTES and tour_model.build(legend, problem, start, plan) is not None
+        return contest.pays(problem, to_plan(legend, problem, start), effort)
+    return _count_heats(legend, problem, start, effort) > 0
 
 
 def hold(referee: Referee, budget: Budget, streams: Iterator[int], start: State, until: float) -> list[Plan]:
     """The finalists, the best first, from a contest up to that share of the budget."""
-    problem, sites = referee.problem, len(referee.problem.sites)
-    count = heats.affordable(pace(budget) * (until - position(budget)) / sites, sites)
-    finalists: list[Plan] = []
-    if matching_model.suits(problem):
-        matched = contest.Contest(referee, budget, streams, may_yield=count > 0 and _may_be_hurried(problem))
-        finalists = matched.hold(start, until)
-        if not (matched.is_hurried and finalists):
-            return finalists
-        timer = Chain(problem, 0)
-        timer.restart(to_state(referee.legend, problem, finalists[0]))
-        start = timer.best
-    return heats.Heats(referee, budget, streams).hold(start, max(count, heats.FEWEST), until) or finalists
+    problem, count = referee.problem, 0
+    effort = pace(budget) * (until - position(budget)) / len(problem.sites)
+    matches = matching_model.suits(problem)
+    if not matches or _is_hurried(problem, start):
+        count = _count_heats(referee.legend, problem, start, effort)
+    if matches and not count:
+        return contest.Contest(referee, budget, streams).hold(start, until)
+    return heats.Heats(referee, budget, streams).hold(start, max(count, heats.FEWEST), until)

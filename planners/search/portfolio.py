@@ -247,8 +247,7 @@ class Portfolio:
         stages = _TIMED_HEATS_STAGES if timed else _HEATS_STAGES
         chosen, mended = (begin + share * (_TOURS_END - begin) for share in stages)
         legend, problem, start = self.legend, self.problem, self.keeper.best
-        affordable = long_routes.is_affordable(problem, self._effort(chosen))
-        if not (affordable and long_routes.suits(legend, problem, start)):
+        if not long_routes.pays(legend, problem, start, self._effort(chosen)):
             return False
         self._mend(
             long_routes.hold(Referee(legend, problem), self.budget, self.streams, start, chosen), mended

@@ -38,15 +38,15 @@ _SHIFT_SHARES = 0.1, 0.9  # of the target: the least and the most
 _FILLED = 0.985  # of the shifts; sampled days are slow to use up what is left
 
 
-def suits(scenario: Scenario, plain: Problem, plan: Plan) -> bool:
-    """Whether the work of this plan is for a few long routes, and every risk can be priced."""
+def suits(scenario: Scenario, plain: Problem, plan: Plan, effort: float) -> bool:
+    """Whether every risk can be priced, and so much effort pays for a contest on work like this plan's."""
     table = uncertainty_of(scenario)
     steady_wind = table.wind_speed > 0 and table.wind_direction is not None
     if not goes_by_tours(plain) or steady_wind or table.grounding_chance or table.overweight_chance:
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))
-    return long_routes.suits(scenario, plain, timer.best)
+    return long_routes.pays(scenario, plain, timer.best, effort)
 
 
 class PricedReferee(Referee):

@@ -67,9 +67,9 @@ def _try_leg(m: Matching, customer: int, near: int, number: int, may_displace: b
         fare = flying_fare(m, customer, out, back, leg.straight) + leg.fine
         if fare < math.inf:
             _offer_flight(m, number, NONE, fare, wait_for(m, out + back, leg.driving))
-            if leg.rider == NONE:
-                for middle in (near, far):
-                    _try_two_legs(m, customer, number, middle, may_displace)
+        if leg.rider == NONE:
+            for middle in (near, far):
+                _try_two_legs(m, customer, number, middle, may_displace)
     if customer != m.standing.grounded:
         detour = costs[customer, near] + costs[customer, far] - leg.cost
         if _is_best(m, detour * (1 + m.routes[leg.route].rate) + _TIE_BREAK, False):

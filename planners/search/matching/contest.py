@@ -7,7 +7,7 @@ map. Generation by generation, that slope steepens into the limit that the refer
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, takewhile
+from itertools import chain
 
 import numpy as np
 
@@ -22,11 +22,10 @@ from planners.search.matching.line import Line
 from planners.search.referee import Referee
 from planners.search.tour.fleet import plausible_fleets
 from planners.search.tour.model import visit_order
-from planners.search.tour.room import FEW_ROUTES, usage_of
+from planners.search.tour.room import usage_of
 from scenarios.plan import Plan
 
-LEAST_EFFORT = 10  # iterations per chain and customer
-_FEWEST_PER_ROUTE, _MOST_ROUTES = 25, 40
+_LEAST_EFFORT, _FEWEST_PER_ROUTE, _MOST_ROUTES = 10, 25, 40
 
 _BREEDING_ENDS, _SEASONS_END = 0.93, 0.78  # of the contest; the second if there are several
 _SEASON_EFFORT, _MOST_SEASONS = 4.0, 8  # the first in iterations per squared customer
@@ -40,33 +39,20 @@ _BATCHES, _GENERATIONS, _VARIATIONS = (1, 4), (4, GENERATIONS), (2, 10)  # the f
 _FIRST_HASTE, _FIRST_TAIL = 0.08, 0.12  # with less haste, heats would leave a needed route empty
 _FAR_BEHIND = 0.08  # of the objective: a line that is so far behind draws no more
 _MAY_FIT, _MISFIT = 1.02, 1.1  # a line's mean hours, the second in spite of all haste
-_HURRY = 0.35  # a haste
 _VARIED, _VARYING = 3, Cooling(0.07, 0.005)  # the first of the best orders
 
 
-def suits(problem: Problem, start: Plan) -> bool:
-    """Whether that plan's routes are few and long enough."""
+def pays(problem: Problem, start: Plan, effort: float) -> bool:
+    """For routes as many and as long as that plan's, and so many iterations per chain and customer."""
     most = np.clip(len(problem.sites) / _FEWEST_PER_ROUTE, 1, _MOST_ROUTES)
-    return bool(0 < len(start.routes) <= most and not start.unserved)
+    return bool(0 < len(start.routes) <= most and not start.unserved and effort >= _LEAST_EFFORT)
 
 
 class Contest:
-    """With `may_yield`, it ends early once it `is_hurried`."""
-
-    def __init__(
-        self, referee: Referee, budget: Budget, streams: Iterator[int], may_yield: bool = False
-    ) -> None:
-        self._referee, self._budget, self._streams, self._may_yield = referee, budget, streams, may_yield
+    def __init__(self, referee: Referee, budget: Budget, streams: Iterator[int]) -> None:
+        self._referee, self._budget, self._streams = referee, budget, streams
         self._lines: list[Line] = []
         self._pace, self._ease = pace(budget), 1.0  # the second is the share of `_STAGES_COST` at hand
-
-    @property
-    def is_hurried(self) -> bool:
-        """Whether a few routes are so pressed for time that flights over three legs and more would pay."""
-        if not (self._may_yield and len(self._lines) == 1):
-            return False
-        fleet = self._lines[0].fleet
-        return fleet.haste > _HURRY and fleet.routes <= FEW_ROUTES and fleet.usage.hours.mean() <= _MAY_FIT
 
     def hold(self, start: State, until: float) -> list[Plan]:
         """The finalists, the best first, from a contest up to that share of the budget."""
@@ -99,7 +85,7 @@ class Contest:
 
     def _hold_seasons(self, count: int, until: float) -> None:
         """Each starts from nothing, since one population soon agrees on a shape, and not always the best."""
-        for end in self._stages(until, count):
+        for end in ends_of_parts(self._budget, until, count):
             for line in self._lines:
                 line.retire()
             self._draw(end)
@@ -111,11 +97,9 @@ class Contest:
         begin, least = position(self._budget), _HEAT_EFFORT * len(self._referee.problem.sites)
         at_hand = self._pace * (season_ends - begin) / len(self._lines)
         share = float(np.interp(at_hand / least, *_DRAWING))
-        iterations, until = (
-            int(max(least, share * at_hand / _MOST_HEATS)),
-            begin + share * (season_ends - begin),
-        )
-        for end in self._stages(until, self._count(_BATCHES)):
+        iterations = int(max(least, share * at_hand / _MOST_HEATS))
+        until = begin + share * (season_ends - begin)
+        for end in ends_of_parts(self._budget, until, self._count(_BATCHES)):
             self._drop_lines(_FAR_BEHIND)
             for line, part in self._turns(end):
                 line.fleet = replace(line.fleet, haste=max(line.fleet.haste, _FIRST_HASTE), tail=_FIRST_TAIL)
@@ -125,7 +109,7 @@ class Contest:
     def _breed(self, course: tuple[float, float], until: float) -> None:
         founders, count = {line: len(line.orders) for line in self._lines}, self._count(_GENERATIONS)
         tails = Cooling(_FIRST_TAIL, self._referee.tail)
-        for generation, end in enumerate(self._stages(until, count)):
+        for generation, end in enumerate(ends_of_parts(self._budget, until, count)):
             done = generation / (count - 1)
             progress = course[0] + done * (course[1] - course[0])
             self._drop_lines(BEHIND.at(progress))
@@ -136,13 +120,10 @@ class Contest:
 
     def _vary(self, until: float) -> None:
         """The referee's prices still move, so that some variations land just within its limits."""
-        for number, end in enumerate(self._stages(until, self._count(_VARIATIONS))):
+        for number, end in enumerate(ends_of_parts(self._budget, until, self._count(_VARIATIONS))):
             line = self._lines[number % len(self._lines)]
             line.vary(number // len(self._lines) % _VARIED, _VARYING, end)
             self._referee.hear_of(line.entries[-1])
-
-    def _stages(self, until: float, count: int) -> Iterator[float]:
-        return takewhile(lambda _: not self.is_hurried, ends_of_parts(self._budget, until, count))
 
     def _turns(self, until: float) -> Iterator[tuple[Line, float]]:
         return zip(self._lines, ends_of_parts(self._budget, until, len(self._lines)), strict=False)
@@ -159,9 +140,8 @@ class Contest:
         def standing(line: Line) -> float:
             return min(map(self._referee.standing, line.entries[-2:]))
 
-        lines = [
-            line for line in self._lines if not (_is_misfit(line.fleet) or self._is_spare(line))
-        ] or self._lines
+        useful = [line for line in self._lines if not (_is_misfit(line.fleet) or self._is_spare(line))]
+        lines = useful or self._lines
         fitting = (standing(line) for line in lines if line.fleet.usage.hours.mean() <= _MAY_FIT)
         best = min(fitting, default=math.inf)
         self._lines = [line for line in lines if standing(line) <= best + behind * abs(best)]

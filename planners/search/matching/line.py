@@ -35,10 +35,8 @@ class Line:
         streams: Iterator[int],
     ) -> None:
         self._referee, self._budget, self._streams = referee, budget, streams
-        self.fleet, self._model = (
-            fleet,
-            matching_model.build(referee.problem, referee.model(routes, fleet, ROUGH)),
-        )
+        self.fleet = fleet
+        self._model = matching_model.build(referee.problem, referee.model(routes, fleet, ROUGH))
         self._day = _FIRST_DAY * working_day(referee.problem) / self._model.tours.hop
         self.orders = np.arange(len(self._model.tours.sites), dtype=np.int32)[None]
         self._elders: list[Array] = []

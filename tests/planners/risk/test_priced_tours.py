@@ -183,13 +183,14 @@ def test_days_that_the_wind_spoils_anyway_do_not_count_against_the_shift():
 def test_they_need_long_routes_with_one_drone_and_risks_that_can_be_priced(changes, suits):
     scenario = street_day(40).with_settings(changes)
     plan = auto.solve(scenario, Request(iterations=500)).plan
-    assert referee.suits(scenario, encode(scenario), plan) == suits
+    assert referee.suits(scenario, encode(scenario), plan, 7000) == suits
 
 
 def test_they_are_held_only_with_time_for_a_contest():
-    plain = encode(street_day(40))
-    assert [with_sampled_days(plain, effort, True).heats > 1 for effort in (100, 7000)] == [False, True]
-    assert not with_sampled_days(plain, 7000, False).heats
+    scenario = street_day(40)
+    plain, plan = encode(scenario), auto.solve(scenario, Request(iterations=500)).plan
+    assert [referee.suits(scenario, plain, plan, effort) for effort in (50, 3500)] == [False, True]
+    assert with_sampled_days(plain, 7000, True).heats and not with_sampled_days(plain, 7000, False).heats
     assert [with_sampled_days(plain, effort, True).hurried for effort in (400, 7000)] == [True, False]
 
 
