@@ -109,10 +109,10 @@ def fly(m: Matching, customer: int, berth: Record) -> None:
     """Whoever rode on the berth's legs has to wait."""
     for number, twin in ((berth.leg, berth.twin), (berth.twin, berth.leg)):
         if number != NONE:
-            _vacate(m, number)
             leg = _noted_leg(m, number)
+            leg.stamp = leg.stamp if leg.rider == NONE else m.standing.moves
+            _vacate(m, number)
             leg.rider, leg.twin, leg.fare, leg.wait = customer, twin, berth.fare, berth.wait
-            leg.stamp = m.standing.moves
     _noted_spot(m, customer).host = berth.leg
     _charge(m, m.legs[berth.leg], berth.fare, berth.wait, m.map.loads[customer])
 

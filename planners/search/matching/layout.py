@@ -21,7 +21,7 @@ LEG = record(
     " fine"  # on the driving under a flight that covers this leg alone
     " fare wait",  # what the flight adds to the total, and to the route's time
     counters="origin destination route rider twin"
-    " stamp",  # the last move that gave it a flight, which that move may not take again
+    " stamp",  # the last move that took a flight off it, and may not do so again
 )
 
 #: A stop has two legs, in either order. A flown customer has none, and rides on its `host`.
