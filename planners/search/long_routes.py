@@ -8,7 +8,7 @@ from planners.search import heats
 from planners.search.cooling import pace, position
 from planners.search.general.convert import Legend, to_plan
 from planners.search.general.layout import State
-from planners.search.general.problem import Problem
+from planners.search.general.problem import Problem, time_is_free
 from planners.search.matching import contest, nursery
 from planners.search.matching import model as matching_model
 from planners.search.referee import Referee
@@ -22,9 +22,11 @@ _HURRIED = 0.7  # of the shifts, filled without any waiting
 
 
 def compile_kernels(problem: Problem) -> None:
-    if matching_model.suits(problem):
+    """For the problem, or for the districts of one that is too large for tours."""
+    matches = matching_model.suits(problem)
+    if matches or (time_is_free(problem) and not tour_model.suits(problem)):
         nursery.compile_kernels()
-    if not matching_model.suits(problem) or _may_be_hurried(problem):
+    if not matches or _may_be_hurried(problem):
         herd.compile_kernels()
 
 

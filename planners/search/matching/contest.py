@@ -25,13 +25,15 @@ from planners.search.tour.model import visit_order
 from planners.search.tour.room import usage_of
 from scenarios.plan import Plan
 
-_LEAST_EFFORT, _FEWEST_PER_ROUTE, _MOST_ROUTES = 10, 25, 40
+_FEWEST_PER_ROUTE = 25
+_LEAST_HEATS, _LEAST_FOR_ONE_ROUTE = 8, 20  # of effort; on one route, one long cooling does well too
 
 _BREEDING_ENDS, _SEASONS_END = 0.93, 0.78  # of the contest; the second if there are several
 _SEASON_EFFORT, _MOST_SEASONS = 4.0, 8  # the first in iterations per squared customer
 _SEASON, _REUNION = (0.0, 0.7), (0.4, 1.0)  # the parts of breeding's course that those take
 _DRAWING = (8, 40), (0.55, 0.3)  # for the effort of so many heats, their share of a season
-_HEAT_EFFORT, _MOST_HEATS = 1.25, 200  # iterations per customer, and heats on each core
+_HEAT_EFFORT, _USUAL_SITES = 1.25, 200  # iterations per customer; it grows in step with more sites
+_MOST_HEATS = 200  # on each core
 
 _STAGES_COST = 20_000  # iterations on each core; with fewer, so many verdicts would take too long
 _BATCHES, _GENERATIONS, _VARIATIONS = (1, 4), (4, GENERATIONS), (2, 10)  # the fewest and the most
@@ -44,8 +46,13 @@ _VARIED, _VARYING = 3, Cooling(0.07, 0.005)  # the first of the best orders
 
 def pays(problem: Problem, start: Plan, effort: float) -> bool:
     """For routes as many and as long as that plan's, and so many iterations per chain and customer."""
-    most = np.clip(len(problem.sites) / _FEWEST_PER_ROUTE, 1, _MOST_ROUTES)
-    return bool(0 < len(start.routes) <= most and not start.unserved and effort >= _LEAST_EFFORT)
+    are_long = 0 < len(start.routes) <= max(1, len(problem.sites) / _FEWEST_PER_ROUTE)
+    least = _LEAST_HEATS if len(start.routes) > 1 else _LEAST_FOR_ONE_ROUTE
+    return are_long and not start.unserved and effort >= least * _heat_effort(problem)
+
+
+def _heat_effort(problem: Problem) -> float:
+    return _HEAT_EFFORT * max(1.0, len(problem.sites) / _USUAL_SITES)
 
 
 class Contest:
@@ -94,7 +101,8 @@ class Contest:
             line.reunite()
 
     def _draw(self, season_ends: float) -> None:
-        begin, least = position(self._budget), _HEAT_EFFORT * len(self._referee.problem.sites)
+        begin, problem = position(self._budget), self._referee.problem
+        least = _heat_effort(problem) * len(problem.sites)
         at_hand = self._pace * (season_ends - begin) / len(self._lines)
         share = float(np.interp(at_hand / least, *_DRAWING))
         iterations = int(max(least, share * at_hand / _MOST_HEATS))

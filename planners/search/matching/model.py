@@ -31,7 +31,7 @@ class MatchingModel(NamedTuple):
 
 
 def suits(problem: Problem) -> bool:
-    """What suits the tour search, if time is free, the roads are the same both ways and range is no limit."""
+    """What the tour search splits, with free time, roads that are the same both ways, and any range."""
     if not (tour_model.suits(problem) and tour_model.splits(problem) and time_is_free(problem)):
         return False
     return bool(problem.vehicles["range"][0] == math.inf and not tour_model.is_directed(problem))

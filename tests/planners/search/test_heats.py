@@ -44,6 +44,10 @@ def contests(monkeypatch):
     return held
 
 
+#: A range that no route comes near keeps the matching search out.
+BY_TOURS = {"objective": "co2", "vehicles.truck.range": 5000}
+
+
 def test_a_fleet_one_smaller_wins_when_it_can_do_the_work():
     """Two trucks drive 60 each; a third only adds its fixed cost."""
     scenario = two_streets(70, fixed_cost=100)
@@ -105,7 +109,7 @@ TIGHT_DAYS = [{"vehicles.truck.shift": 330}, {"vehicles.truck.shift": None, "veh
 
 @pytest.mark.parametrize("changes", TIGHT_DAYS, ids=["shifts", "loads"])
 def test_the_plan_is_feasible_and_the_same_on_any_number_of_cores(changes, contests):
-    scenario = generate("chiang", 90, 1, changes={"objective": "co2"} | changes)
+    scenario = generate("chiang", 90, 1, changes=BY_TOURS | changes)
     one, other = (solve(scenario, Request(iterations=40_000, workers=workers)) for workers in (1, 2))
     verdict = check(scenario, one.plan)
     assert len(contests) == 2 and one.plan == other.plan
@@ -114,7 +118,7 @@ def test_the_plan_is_feasible_and_the_same_on_any_number_of_cores(changes, conte
 
 @pytest.mark.parametrize("share", [0.1, 0.65, 0.75, 0.85])
 def test_it_can_be_stopped_in_any_stage(share, contests):
-    scenario = generate("chiang", 90, 1, changes={"objective": "co2"} | TIGHT_DAYS[0])
+    scenario = generate("chiang", 90, 1, changes=BY_TOURS | TIGHT_DAYS[0])
     stop = threading.Event()
     request = Request(iterations=40_000, stop=stop, progress=lambda used, _: used > share and stop.set())
     solution = solve(scenario, request)
@@ -123,7 +127,7 @@ def test_it_can_be_stopped_in_any_stage(share, contests):
 
 @pytest.mark.parametrize(("objective", "held"), [("co2", True), ("makespan", False)])
 def test_a_single_route_gets_heats_only_where_time_is_free(objective, held, contests):
-    changes = {"objective": objective, "vehicles.truck.shift": None, "vehicles.truck.count": 1}
+    changes = BY_TOURS | {"objective": objective, "vehicles.truck.shift": None, "vehicles.truck.count": 1}
     scenario = generate("chiang", 40, 1, changes=changes)
     solution = solve(scenario, Request(iterations=20_000))
     assert bool(contests) == held and check(scenario, solution.plan).feasible

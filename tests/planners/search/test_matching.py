@@ -76,7 +76,8 @@ def test_after_any_moves_its_figures_are_the_simulators(customers, routes, chang
 
 @pytest.mark.parametrize("seed", range(4))
 def test_an_order_gets_the_flights_that_the_tour_search_gives_it(seed):
-    chain = chain_for(day(40, seed, **ENDLESS | DRONES[seed % 2]), 2)
+    """Its dynamic program takes a flight from the depot to the depot as allowed."""
+    chain = chain_for(day(40, seed, **ENDLESS | DRONES[seed % 2] | {"rules.depot_round_trip": True}), 2)
     chain.run(100, 0.5, 0.5)
     before, order, tour = chain.total, chain.order, TourChain(chain.model.tours, 0, 0)
     chain.restart(order)
