@@ -17,7 +17,7 @@ from planners.search.cooling import ends_of_parts, position
 from planners.search.general.layout import State, fill
 from planners.search.general.problem import Problem
 
-_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.72, 0.85, 0.82  # of the time
+_HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.8, 0.85, 0.82  # of the time
 _BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.76  # of the time for each; the rest polishes their finalists
 _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 

@@ -17,7 +17,7 @@ _DEVIATIONS = -1.5, 4.5  # of the wind's speed
 _STRONGEST = 0.99  # of the drone's speed
 _BLUR = 0.01  # the least spread, in logarithms; about the size of an entry
 _NEGLIGIBLE = 1e-8  # no shorter flight is tabulated
-_FADING = 0.3  # in deviations: how gradually stronger winds stop counting
+_FADING = 0.15  # in deviations: how gradually stronger winds stop counting
 
 
 def longest_flight(vehicle: Record, table: Uncertainty, drop: float) -> float:
