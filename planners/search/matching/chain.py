@@ -1,5 +1,7 @@
 """One chain of the matching search as Python drives it, and the plan that it stands for."""
 
+from typing import Any
+
 import numpy as np
 
 from planners.rng import new_rng
@@ -18,6 +20,10 @@ MOVES_PER_ITERATION = 80  # about the work of one iteration of the general searc
 _NOTES = 8 * (MOST_BERTHS + 4)  # more than one move can make
 
 
+def _new_journal(kind: np.dtype[Any]) -> Journal:
+    return Journal(np.zeros(_NOTES, kind), np.zeros(_NOTES, np.int64), np.zeros(1, layout.TALLY)[0])
+
+
 class MatchingChain:
     """It keeps no best solution, so a cooling must end cold."""
 
@@ -26,7 +32,6 @@ class MatchingChain:
     def __init__(self, model: MatchingModel, seed: int, stream: int) -> None:
         self.model, size, routes = model, len(model.tours.sites), model.tours.rates["routes"][0]
         self.labels, self.terms = np.zeros(size, LABEL), model.terms.copy()
-        numbers, places = np.zeros((2, _NOTES), np.int32)
         self.matching = Matching(
             rates=model.tours.rates[0],
             terms=self.terms[0],
@@ -39,7 +44,8 @@ class MatchingChain:
             ties=np.zeros(_NOTES, layout.TIE),
             waiting=np.zeros(_NOTES, np.int64),
             berth=np.zeros(1, layout.BERTH)[0],
-            journal=Journal(np.zeros(_NOTES, layout.LEG), numbers, np.zeros(_NOTES, layout.SPOT), places),
+            leg_journal=_new_journal(layout.LEG),
+            spot_journal=_new_journal(layout.SPOT),
             rng=new_rng(seed, stream),
         )
 

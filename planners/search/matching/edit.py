@@ -1,7 +1,7 @@
 """The elementary changes that moves are made of. Each is noted, so that a move can be taken back."""
 
-from planners.search.general.layout import Record
-from planners.search.matching.layout import NONE, Matching
+from planners.search.general.layout import Array, Record
+from planners.search.matching.layout import NONE, Journal, Matching
 from planners.search.matching.pricing import driving_fine
 from scenarios.jit import inline
 
@@ -32,35 +32,30 @@ def leg_at(m: Matching, stop: int, leaving: bool) -> int:
 def begin_move(m: Matching, bound: float) -> None:
     standing = m.standing
     standing.change, standing.forecast, standing.bound = 0.0, 0.0, bound
-    standing.waiting = standing.legs_noted = standing.spots_noted = 0
+    standing.waiting = m.leg_journal.tally.entries = m.spot_journal.tally.entries = 0
     standing.grounded, standing.reshapes, standing.moves = NONE, False, standing.moves + 1
 
 
 @inline
+def _restore(journal: Journal, table: Array) -> None:
+    for entry in range(journal.tally.entries - 1, -1, -1):
+        table[journal.numbers[entry]] = journal.copies[entry]
+
+
+@inline
 def undo(m: Matching) -> None:
-    journal = m.journal
-    for entry in range(m.standing.legs_noted - 1, -1, -1):
-        m.legs[journal.leg_numbers[entry]] = journal.legs[entry]
-    for entry in range(m.standing.spots_noted - 1, -1, -1):
-        m.spots[journal.places[entry]] = journal.spots[entry]
+    _restore(m.leg_journal, m.legs)
+    _restore(m.spot_journal, m.spots)
     for number in range(len(m.routes)):
         m.routes[number] = m.kept_routes[number]
 
 
 @inline
-def _noted_leg(m: Matching, number: int) -> Record:
-    entry = m.standing.legs_noted
-    m.journal.legs[entry], m.journal.leg_numbers[entry] = m.legs[number], number
-    m.standing.legs_noted += 1
-    return m.legs[number]
-
-
-@inline
-def _noted_spot(m: Matching, place: int) -> Record:
-    entry = m.standing.spots_noted
-    m.journal.spots[entry], m.journal.places[entry] = m.spots[place], place
-    m.standing.spots_noted += 1
-    return m.spots[place]
+def _noted(journal: Journal, table: Array, number: int) -> Record:
+    """That record, which may now be changed."""
+    journal.copies[journal.tally.entries], journal.numbers[journal.tally.entries] = table[number], number
+    journal.tally.entries += 1
+    return table[number]
 
 
 @inline
@@ -90,10 +85,10 @@ def _clear(leg: Record) -> None:
 @inline
 def ground(m: Matching, number: int) -> None:
     """Take the flight off a leg that has one."""
-    leg = _noted_leg(m, number)
+    leg = _noted(m.leg_journal, m.legs, number)
     _charge(m, leg, -leg.fare, -leg.wait, -m.map.loads[leg.rider])
     if leg.twin != NONE:
-        _clear(_noted_leg(m, leg.twin))
+        _clear(_noted(m.leg_journal, m.legs, leg.twin))
     _clear(leg)
 
 
@@ -109,11 +104,11 @@ def fly(m: Matching, customer: int, berth: Record) -> None:
     """Whoever rode on the berth's legs has to wait."""
     for number, twin in ((berth.leg, berth.twin), (berth.twin, berth.leg)):
         if number != NONE:
-            leg = _noted_leg(m, number)
+            leg = _noted(m.leg_journal, m.legs, number)
             leg.stamp = leg.stamp if leg.rider == NONE else m.standing.moves
             _vacate(m, number)
             leg.rider, leg.twin, leg.fare, leg.wait = customer, twin, berth.fare, berth.wait
-    _noted_spot(m, customer).host = berth.leg
+    _noted(m.spot_journal, m.spots, customer).host = berth.leg
     _charge(m, m.legs[berth.leg], berth.fare, berth.wait, m.map.loads[customer])
 
 
@@ -121,7 +116,7 @@ def fly(m: Matching, customer: int, berth: Record) -> None:
 def _cut(m: Matching, leg: Record, number: int) -> None:
     _charge(m, leg, -leg.cost, -leg.driving, -end_loads(m, leg))
     for place in (leg.origin, leg.destination):
-        spot = _noted_spot(m, place)
+        spot = _noted(m.spot_journal, m.spots, place)
         if spot.leg == number:
             spot.leg = NONE
         else:
@@ -139,7 +134,7 @@ def _tie(m: Matching, leg: Record, tie: Record) -> None:
     _clear(leg)
     _charge(m, leg, leg.cost, leg.driving, end_loads(m, leg))
     for place in (origin, destination):
-        spot = _noted_spot(m, place)
+        spot = _noted(m.spot_journal, m.spots, place)
         if spot.leg == NONE:
             spot.leg = tie.number
         else:
@@ -158,7 +153,7 @@ def make_ties(m: Matching) -> None:
     """Whoever rode on their legs has to wait."""
     for entry in range(m.standing.ties):
         number = m.ties[entry].number
-        leg = _noted_leg(m, number)
+        leg = _noted(m.leg_journal, m.legs, number)
         if leg.origin != NONE:
             _vacate(m, number)
             _cut(m, leg, number)

@@ -35,7 +35,7 @@ STANDING = record(
     " change"  # of the costs and fares, by the move so far
     " forecast"  # that, and its time at the routes' present rates
     " bound",  # on the forecast
-    counters="moves waiting ties legs_noted spots_noted"  # so far; and the entries of those lists
+    counters="moves waiting ties"  # so far; and the entries of those lists
     " grounded"  # the customer that this move must fly
     " spare",  # where the search for an unused leg goes on
     flags="reshapes",  # whether the move may turn legs round or give them to another route
@@ -48,13 +48,15 @@ TIE = record(counters="number origin destination route")
 BERTH = record("score fare wait", counters="leg twin", flags="is_stop")
 
 
-class Journal(NamedTuple):
-    """What a move has overwritten, in order."""
+TALLY = record(counters="entries")
 
-    legs: Array
-    leg_numbers: Array
-    spots: Array
-    places: Array
+
+class Journal(NamedTuple):
+    """The records of one table that a move has overwritten, in order."""
+
+    copies: Array
+    numbers: Array
+    tally: Record
 
 
 class Map(NamedTuple):
@@ -86,5 +88,6 @@ class Matching(NamedTuple):
     ties: Array  # that have yet to be made
     waiting: Array  # customers who have neither a stop nor a flight
     berth: Record  # the best so far for one of them
-    journal: Journal
+    leg_journal: Journal
+    spot_journal: Journal
     rng: Array
