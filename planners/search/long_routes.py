@@ -41,9 +41,8 @@ def _is_hurried(problem: Problem, start: State) -> bool:
     routes = start.routes[start.routes["used"]]
     if not (_may_be_hurried(problem) and len(routes) <= FEW_ROUTES):
         return False
-    busy = (routes["end"] - routes["start"] - start.nodes["waited"][routes["last"]]).sum() / working_day(
-        problem
-    )
+    waiting = start.nodes["waited"][routes["last"]]
+    busy = (routes["end"] - routes["start"] - waiting).sum() / working_day(problem)
     sizes = (fleet.routes for fleet in plausible_fleets(problem, usage_of(problem, start)))
     return any(_HURRIED * size < busy <= size for size in sizes)
 

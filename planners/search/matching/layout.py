@@ -35,7 +35,8 @@ STANDING = record(
     " change"  # of the costs and fares, by the move so far
     " forecast"  # that, and its time at the routes' present rates
     " bound",  # on the forecast
-    counters="moves waiting ties"  # so far; and the entries of those lists
+    counters="moves"  # so far
+    " waiting ties"  # how many entries those lists have
     " grounded"  # the customer that this move must fly
     " spare",  # where the search for an unused leg goes on
     flags="reshapes",  # whether the move may turn legs round or give them to another route
