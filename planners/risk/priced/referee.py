@@ -29,8 +29,9 @@ from scenarios.scenario import Scenario
 
 #: Of the whole target, in typical moves: to begin with, the least and the most.
 _FIRST_PRICE, _PRICES = 4.0, (0.05, 200.0)
-_GALES = 0.85  # times the target: the share of days that the wind alone is taken to spoil
-_AIM = 0.93  # of the target; sampled days spend the rest
+#: Times the target: the share of days that the wind alone is taken to spoil. No price gets a plan much below
+#: that, so it must stay well under the target, or the price runs away.
+_GALES = 0.6
 _STEERING, _LONGEST_STEP = 0.5, 2.0
 _MOST_FINALISTS, _CLOSE = 4, 1.5  # the second in typical moves
 _LEAST_TOLL = 0.01  # in hops
@@ -128,7 +129,7 @@ class PricedReferee(Referee):
 
     def hear_of(self, entry: Entry) -> None:
         if entry.promise < math.inf:
-            excess = entry.risk / (_AIM * (1 - self._shift_share(entry.fleet)))
+            excess = entry.risk / (1 - self._shift_share(entry.fleet))
             step = np.clip(excess**_STEERING, 1 / _LONGEST_STEP, _LONGEST_STEP)
             self._price = self._scale * float(np.clip(self._price / self._scale * step, *_PRICES))
 
