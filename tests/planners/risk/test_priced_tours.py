@@ -143,6 +143,19 @@ def test_steering_trades_emissions_for_risk(scenario):
     assert bold < 0.97 * safe and safe_risk < 0.003 < 0.02 < bold_risk
 
 
+def test_a_high_price_can_bring_the_risk_of_many_flights_well_below_the_target():
+    """No price reaches the gales that count as lost, so too many of them would leave it no effect."""
+    judge = referee_for(plane_day(150, "windy", **{"drones.drone.endurance": 30}))
+    for _ in range(2):
+        judge.hear_of(Entry(0.0, Plan(), one_route(), 100))
+    model = judge.model([list(range(1, 151))], one_route(), FINE)
+    chain = TourChain(model, 0, 0)
+    chain.restart(chain.best, drones=True)
+    chain.run(10_000, 0.6, 0.02)
+    entry = judge.entry(model, chain.best, one_route())
+    assert len(entry.plan.sorties) > 40 and entry.risk < 0.6
+
+
 def test_a_routes_hours_are_the_quantile_of_its_duration_that_its_share_of_risk_calls_for():
     """Legs of 10 under one lognormal factor. Time costs nothing, so the shift gets a tenth of the 10%."""
     settings = {
