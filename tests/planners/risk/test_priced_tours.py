@@ -121,7 +121,7 @@ def plane_day(customers, conditions, **changes):
         street_day(40),
         plane_day(40, "windy"),
         plane_day(40, "typical", **{"drones.drone.endurance": 10, "drones.drone.speed": "90 mph"}),
-        plane_day(40, "rush-hour", **{"drones.drone.endurance": 45}),
+        plane_day(40, "rush-hour", **{"drones.drone.endurance": 35}),
     ],
     ids=["streets", "wind", "late trucks", "incidents"],
 )
