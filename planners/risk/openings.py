@@ -6,6 +6,7 @@ from itertools import count
 
 from planners.risk.margins import Margins
 from planners.risk.padding import editable
+from planners.risk.priced.flight_risk import is_steady
 from planners.risk.priced.referee import PricedReferee
 from planners.risk.refining import Refinery
 from planners.risk.sampled.chain import SampledChain
@@ -16,16 +17,18 @@ from planners.search import fresh_starts, long_routes
 from planners.search.cooling import ends_of_parts, position
 from planners.search.general.layout import State, fill
 from planners.search.general.problem import Problem
+from scenarios.conditions import uncertainty_of
+from scenarios.scenario import Scenario
 
 _HURRIED_HEATS_SHARE, _HEATS_SHARE, _SKETCHES_SHARE, _TRYOUTS_SHARE = 0.9, 0.8, 0.85, 0.82  # of the time
 _BREEDING, _DRAWING, _TRYING = 0.88, 0.7, 0.76  # of the time for each; the rest polishes their finalists
 _SURCHARGE = 2.0  # on the price of risk in heats, so that polishing gets within the target
 
 
-def compile_kernels(plain: Problem) -> None:
+def compile_kernels(scenario: Scenario, plain: Problem) -> None:
     """Of an opening, which needs a cap. Those of sketches come with the rounds'."""
     if goes_by_tours(plain):
-        long_routes.compile_kernels(plain)
+        long_routes.compile_kernels(plain, is_steady(uncertainty_of(scenario)))
 
 
 def hold(refinery: Refinery, schedule: Schedule, picture: Picture, margins: Margins, until: float) -> None:

@@ -42,7 +42,7 @@ def plan_with_margins(scenario: Scenario, request: Request, method: Method) -> S
     diagnosis.refuse_if_hopeless(scenario, plain)
     if method.refines:
         if goal.cap is not None:
-            openings.compile_kernels(plain)
+            openings.compile_kernels(scenario, plain)
         refining.compile_kernels(scenario, plain)
     rounds = Rounds(scenario, plain, request, method)
     _search(rounds)

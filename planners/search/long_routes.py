@@ -21,12 +21,12 @@ from scenarios.plan import Plan
 _HURRIED = 0.7  # of the shifts, filled without any waiting
 
 
-def compile_kernels(problem: Problem) -> None:
-    """For the problem, or for the districts of one that is too large for tours."""
+def compile_kernels(problem: Problem, minds_headings: bool = False) -> None:
+    """For the problem, or for the districts of one that is too large for tours. The flag is the referee's."""
     matches = matching_model.suits(problem)
     if matches or (time_is_free(problem) and not tour_model.suits(problem)):
         nursery.compile_kernels()
-    if not matches or _may_be_hurried(problem):
+    if not matches or minds_headings or _may_be_hurried(problem):
         herd.compile_kernels()
 
 
@@ -49,10 +49,10 @@ def _is_hurried(problem: Problem, start: State) -> bool:
 
 def _count_heats(legend: Legend, problem: Problem, start: State, effort: float) -> int:
     """Of the tour search; 0 if the routes are too many, too short or too tight, or the effort too little."""
-    plan = to_plan(legend, problem, start)
-    if len(plan.routes) > FEW_ROUTES or tour_model.build(legend, problem, start, plan) is None:
+    count = heats.affordable(effort, len(problem.sites))
+    if not count or len((plan := to_plan(legend, problem, start)).routes) > FEW_ROUTES:
         return 0
-    return heats.affordable(effort, len(problem.sites))
+    return 0 if tour_model.room_for(problem, start, plan) is None else count
 
 
 def pays(legend: Legend, problem: Problem, start: State, effort: float) -> bool:
@@ -64,11 +64,10 @@ def pays(legend: Legend, problem: Problem, start: State, effort: float) -> bool:
 
 def hold(referee: Referee, budget: Budget, streams: Iterator[int], start: State, until: float) -> list[Plan]:
     """The finalists, the best first, from a contest up to that share of the budget."""
-    problem, count = referee.problem, 0
+    problem = referee.problem
     effort = pace(budget) * (until - position(budget)) / len(problem.sites)
-    matches = matching_model.suits(problem)
-    if not matches or _is_hurried(problem, start):
-        count = _count_heats(referee.legend, problem, start, effort)
-    if matches and not count:
+    count = _count_heats(referee.legend, problem, start, effort)
+    prefers_tours = count and (referee.minds_headings or _is_hurried(problem, start))
+    if matching_model.suits(problem) and not prefers_tours:
         return contest.Contest(referee, budget, streams).hold(start, until)
     return heats.Heats(referee, budget, streams).hold(start, max(count, heats.FEWEST), until)

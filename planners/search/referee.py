@@ -35,6 +35,7 @@ def with_one_that_fits(best: list[Entry], others: list[Entry]) -> list[Entry]:
 
 class Referee:
     tail = 0.008  # of a shift: so much more work makes what a route owes e times as much
+    minds_headings = False  # whether its models price a flight by the way round that it is flown
 
     def __init__(self, legend: Legend, problem: Problem) -> None:
         self.legend, self.problem, self._timer = legend, problem, Chain(problem, 0)

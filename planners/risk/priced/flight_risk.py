@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from planners.risk.padding import factor_of
 from planners.risk.sampled.days import GOLDEN, lognormal
-from planners.search.general.layout import Record
-from planners.search.tour.fines import DRIVES, LENGTHS, SKEWS, SPANS
+from planners.search.general.layout import Array, Record
+from planners.search.tour.fines import DRIVES, HEADWINDS, LENGTHS, SKEWS, SPANS
 from scenarios.schema.uncertainty import Uncertainty
 from scenarios.sites import Floats
 
@@ -18,6 +18,11 @@ _STRONGEST = 0.99  # of the drone's speed
 _BLUR = 0.01  # the least spread, in logarithms; about the size of an entry
 _NEGLIGIBLE = 1e-8  # no shorter flight is tabulated
 _FADING = 0.15  # in deviations: how gradually stronger winds stop counting
+
+
+def is_steady(table: Uncertainty) -> bool:
+    """Whether there is wind, and it has the same direction every day."""
+    return table.wind_speed > 0 and table.wind_direction is not None
 
 
 def longest_flight(vehicle: Record, table: Uncertainty, drop: float) -> float:
@@ -58,8 +63,33 @@ def _through_air(wind: Floats, bearing: Floats) -> tuple[Floats, Floats]:
     return stretched(out, back, 1), stretched(back, out, -1)
 
 
+def _through_steady_air(wind: Floats) -> tuple[Floats, Floats]:
+    """The two legs of a flight of length 1 that runs along the wind, by its mean headwind and the wind."""
+    upwind = _middles(HEADWINDS)[:, None]
+    return np.asarray(upwind / (1 - wind), np.float32), np.asarray((1 - upwind) / (1 + wind), np.float32)
+
+
+def _wind_shares(vehicle: Record, table: Uncertainty, deviations: Floats) -> Floats:
+    """Of the drone's speed."""
+    shares = table.wind_speed * lognormal(table.wind_cv, deviations) / vehicle["speed"]
+    return np.asarray(np.minimum(shares, _STRONGEST))
+
+
+def headwinds(vehicle: Record, table: Uncertainty, places: Array, target: float) -> Array:
+    """For `Fines.headwinds`, between places of the sampled days. The wind must be steady.
+
+    A leg at an angle counts as the mix of upwind and downwind that takes as long, in the wind that
+    is exceeded on the `target` share of the days.
+    """
+    wind = _wind_shares(vehicle, table, -ndtri(target))
+    east, north = (places[axis] - places[axis][:, None] for axis in ("east", "north"))
+    angle = np.arctan2(east, north) - math.radians(table.wind_direction or 0.0)
+    crabbing = np.sqrt(1 - (wind * np.sin(angle)) ** 2) - 1
+    return np.asarray(np.cos(angle) + crabbing / wind, np.float32)
+
+
 def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: float) -> Floats:
-    """In the order of `tour.fines.flying_entry`, up to `longest_flight`, in a wind from any quarter.
+    """In the order of `tour.fines.flying_entry`, or of `steady_entry` if the wind `is_steady`.
 
     A gale brings down many flights at once and yet costs one day. So winds beyond `lost_from` deviations
     count as lost already, and no flight is charged for them.
@@ -69,8 +99,11 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: fl
     weights[0] += ndtr(edges[0])
     gales = table.wind_speed and table.wind_cv
     weights = weights * ndtr((lost_from + (0.0 if gales else math.inf) - normals) / _FADING)
-    wind = np.minimum(table.wind_speed * lognormal(table.wind_cv, normals) / vehicle["speed"], _STRONGEST)
-    out, back = _through_air(wind, 2 * np.pi * GOLDEN * np.arange(_WINDS, dtype=np.float64))
+    wind, bearings = (
+        _wind_shares(vehicle, table, normals),
+        2 * np.pi * GOLDEN * np.arange(_WINDS, dtype=float),
+    )
+    out, back = _through_steady_air(wind) if is_steady(table) else _through_air(wind, bearings)
     pace, door = factor_of(table, "flight"), drop * factor_of(table, "service").cv
     per_distance = pace.mean / float(vehicle["speed"])
     distance, noise = out + back, np.hypot(out, back) * per_distance * pace.cv

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from planners.risk.forecasting import playable
 from planners.risk.frontier import unlike
 from planners.risk.padding import editable
-from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longest_flight
+from planners.risk.priced.flight_risk import flight_risks, headwinds, hold_up_risks, is_steady, longest_flight
 from planners.risk.sampled.chain import Brief, SampledChain
 from planners.risk.sampled.layout import Days
 from planners.risk.schedule import goes_by_tours
@@ -42,8 +42,7 @@ _FILLED = 0.985  # of the shifts; sampled days are slow to use up what is left
 def suits(scenario: Scenario, plain: Problem, plan: Plan, effort: float) -> bool:
     """Whether every risk can be priced, and so much effort pays for a contest on work like this plan's."""
     table = uncertainty_of(scenario)
-    steady_wind = table.wind_speed > 0 and table.wind_direction is not None
-    if not goes_by_tours(plain) or steady_wind or table.grounding_chance or table.overweight_chance:
+    if not goes_by_tours(plain) or table.grounding_chance or table.overweight_chance:
         return False
     timer = Chain(plain, 0)
     timer.restart(to_state(scenario, plain, plan))
@@ -64,6 +63,7 @@ class PricedReferee(Referee):
         self._auditor = SampledChain(brief._replace(plain=unhurried), days.figures["count"], 0, 0)
         self._shift, self._scale = working_day(brief.plain), float(brief.guide.rules["scale"][0])
         self._table = table = uncertainty_of(scenario)
+        self.minds_headings = is_steady(table)
         vehicle, drop = brief.plain.vehicles[0], usual_drop(brief.guide)
         self._longest, self._risks = longest_flight(vehicle, table, drop), np.zeros(0)
         if 0 < self._longest < math.inf:
@@ -77,9 +77,15 @@ class PricedReferee(Referee):
 
     def model(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> TourModel:
         model = super().model(routes, fleet, reach)
-        if reach == FINE and not model.rates["directed"][0]:
-            exact = directed(self.problem, model)  # slower, but it knows signals and slow legs
-            model = exact if np.abs(exact.legs["toll"]).max() > _LEAST_TOLL else model
+        if (reach == FINE or self.minds_headings) and not model.rates["directed"][0]:
+            exact = directed(self.problem, model)  # slower, but it knows signals, slow legs and headings
+            model = exact if self.minds_headings or np.abs(exact.legs["toll"]).max() > _LEAST_TOLL else model
+        if self.minds_headings:
+            vehicle, places = self._brief.plain.vehicles[0], self._days.places[model.sites]
+            model = replace(
+                model,
+                fines=model.fines._replace(headwinds=headwinds(vehicle, self._table, places, self._target)),
+            )
         return self.priced(model)
 
     def priced(self, model: TourModel) -> TourModel:
@@ -88,12 +94,9 @@ class PricedReferee(Referee):
         if len(self._risks):
             in_hops = self._longest / self.problem.vehicles["speed"][0] / model.hop
             fill(model.rates, drift=0.0, max_flying=in_hops + 2 * model.rates["overhead"])
-        hold_ups = hold_up_risks(self._table, model.rates["max_driving"][0] * model.hop)
-        return replace(
-            model,
-            hold_up_fines=(price * hold_ups).astype(np.float32),
-            flying_fines=(price * self._risks).astype(np.float32),
-        )
+        held_up = hold_up_risks(self._table, model.rates["max_driving"][0] * model.hop)
+        hold_ups, flying = (np.asarray(price * risks, np.float32) for risks in (held_up, self._risks))
+        return replace(model, fines=model.fines._replace(hold_ups=hold_ups, flying=flying))
 
     def judge(self, plan: Plan, fleet: Fleet) -> Entry:
         if (state := playable(self._scenario, self._brief, plan)) is None:

@@ -31,20 +31,19 @@ def drive_ring(m: Matching, marks: bool) -> None:
 
 
 @inline
-def _more_owed(m: Matching, afresh: bool) -> float:
+def _more_owed(m: Matching) -> float:
     """Than the kept routes owe."""
     more = 0.0
     for number in range(len(m.routes)):
         route, kept = m.routes[number], m.kept_routes[number]
-        if afresh or route.time != kept.time or route.load != kept.load:
+        if route.time != kept.time or route.load != kept.load:
             assess(m, route)
             more += route.owed - kept.owed
     return more
 
 
 @inline
-def _keep(m: Matching, change: float) -> None:
-    m.standing.total += change
+def _keep_routes(m: Matching) -> None:
     for number in range(len(m.routes)):
         m.kept_routes[number] = m.routes[number]
 
@@ -53,10 +52,11 @@ def _keep(m: Matching, change: float) -> None:
 def price_afresh(m: Matching) -> None:
     """Under the present terms. This also stops rounding errors from piling up."""
     drive_ring(m, True)
-    _keep(m, _more_owed(m, True))
     m.standing.total = 0.0
     for route in m.routes:
+        assess(m, route)
         m.standing.total += route.owed
+    _keep_routes(m)
     for leg in m.legs:
         if leg.origin != NONE:
             m.standing.total += leg.cost + leg.fare * (1.0 if leg.twin == NONE else 0.5)
@@ -72,11 +72,12 @@ def try_move(m: Matching, place: int, temperature: float) -> None:
     if serve_waiting(m):
         if m.standing.reshapes:
             drive_ring(m, False)
-        change = m.standing.change + _more_owed(m, False)
+        change = m.standing.change + _more_owed(m)
         if change <= bound:
             if m.standing.reshapes:
                 drive_ring(m, True)
-            _keep(m, change)
+            m.standing.total += change
+            _keep_routes(m)
             return
     undo(m)
 

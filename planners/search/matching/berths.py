@@ -49,7 +49,7 @@ def _try_two_legs(m: Matching, customer: int, empty: int, middle: int, may_displ
         return
     start, end, air = far_end(leg, middle), far_end(twin, middle), m.map.air
     out, back, driving = air[customer, start], air[customer, end], leg.driving + twin.driving
-    fare = flying_fare(m, customer, out, back, air[start, end])
+    fare = flying_fare(m, start, customer, end)
     if fare - flight_worth(m, leg) < min(m.berth.score, m.standing.bound - m.standing.forecast):
         fare += driving_fine(m, start, end, driving, leg.variance + twin.variance)
         _offer_flight(m, number, empty, fare, wait_for(m, out + back, driving))
@@ -64,7 +64,7 @@ def _try_leg(m: Matching, customer: int, near: int, number: int, may_displace: b
     if back < out:
         return
     if _may_take(m, leg, may_displace):
-        fare = flying_fare(m, customer, out, back, leg.straight) + leg.fine
+        fare = flying_fare(m, near, customer, far) + leg.fine
         if fare < math.inf:
             _offer_flight(m, number, NONE, fare, wait_for(m, out + back, leg.driving))
         if leg.rider == NONE:

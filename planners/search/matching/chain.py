@@ -34,6 +34,7 @@ class MatchingChain:
         self.labels, self.terms = np.zeros(size, LABEL), model.terms.copy()
         self.matching = Matching(
             rates=model.tours.rates[0],
+            fines=model.tours.fines,
             terms=self.terms[0],
             map=model.map,
             standing=np.zeros(1, layout.STANDING)[0],

@@ -21,11 +21,10 @@ from planners.search.matching.fleet import FittedFleet
 from planners.search.matching.line import Line
 from planners.search.referee import Referee
 from planners.search.tour.fleet import plausible_fleets
-from planners.search.tour.model import visit_order
+from planners.search.tour.model import FEWEST_PER_ROUTE, visit_order
 from planners.search.tour.room import usage_of
 from scenarios.plan import Plan
 
-_FEWEST_PER_ROUTE = 25
 _LEAST_HEATS, _LEAST_FOR_ONE_ROUTE = 8, 20  # of effort; on one route, one long cooling does well too
 
 _BREEDING_ENDS, _SEASONS_END = 0.93, 0.78  # of the contest; the second if there are several
@@ -46,7 +45,7 @@ _VARIED, _VARYING = 3, Cooling(0.07, 0.005)  # the first of the best orders
 
 def pays(problem: Problem, start: Plan, effort: float) -> bool:
     """For routes as many and as long as that plan's, and so many iterations per chain and customer."""
-    are_long = 0 < len(start.routes) <= max(1, len(problem.sites) / _FEWEST_PER_ROUTE)
+    are_long = 0 < len(start.routes) <= max(1, len(problem.sites) / FEWEST_PER_ROUTE)
     least = _LEAST_HEATS if len(start.routes) > 1 else _LEAST_FOR_ONE_ROUTE
     return are_long and not start.unserved and effort >= least * _heat_effort(problem)
 

@@ -128,8 +128,8 @@ def _cut(m: Matching, leg: Record, number: int) -> None:
 def _tie(m: Matching, leg: Record, tie: Record) -> None:
     origin, destination, road = tie.origin, tie.destination, m.map.roads[tie.origin, tie.destination]
     leg.origin, leg.destination, leg.route = origin, destination, tie.route
-    leg.cost, leg.straight = m.map.costs[origin, destination], m.map.air[origin, destination]
-    leg.driving, leg.variance, leg.stamp = road.time, road.variance, 0
+    leg.cost, leg.driving, leg.variance = m.map.costs[origin, destination], road.time, road.variance
+    leg.stamp = 0
     leg.fine = driving_fine(m, origin, destination, leg.driving, leg.variance)
     _clear(leg)
     _charge(m, leg, leg.cost, leg.driving, end_loads(m, leg))

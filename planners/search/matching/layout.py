@@ -6,18 +6,19 @@ All whole numbers have 64 bits, or each kernel would be compiled once for every 
 from typing import NamedTuple
 
 from planners.search.general.layout import Array, Record, record
+from planners.search.tour.fines import Fines
 
 NONE = -1  # of places and legs
 
 #: A route owes for its hours at a rate of `haste` when it just fills its shift, and e times as much for each
 #: `tail` of a shift more. `day` is one shift, and may be infinite. Flying counts `stretch` times towards the
 #: hours, and each flight adds its `handling`.
-TERMS = record("day haste tail stretch handling", flags="round_trips")
+TERMS = record("day haste tail stretch handling")
 
 #: The ends are in the order of driving, but during a move that reshapes the routes. A leg that is not in use
 #: has no `origin`. A flight covers one leg, or a leg and its `twin`, and both then have all its figures.
 LEG = record(
-    "cost driving variance straight"  # the last is the flying time between the ends
+    "cost driving variance"
     " fine"  # on the driving under a flight that covers this leg alone
     " fare wait",  # what the flight adds to the total, and to the route's time
     counters="origin destination route rider twin"
@@ -70,15 +71,13 @@ class Map(NamedTuple):
     air: Array
     by_air: Array  # the nearest places
     by_road: Array
-    driving_fines: Array  # these three as in `tour.fines`
-    hold_up_fines: Array
-    flying_fines: Array
 
 
 class Matching(NamedTuple):
     """The stops of all routes form one ring, with a copy of the depot between routes."""
 
-    rates: Record  # of the tour search
+    rates: Record  # these two are the tour search's
+    fines: Fines
     terms: Record
     map: Map
     standing: Record

@@ -82,7 +82,7 @@ class Line:
 
     def _chains(self) -> list[MatchingChain]:
         """At the referee's present prices."""
-        self._model = self._model.fined_as(self._referee.priced(self._model.tours))
+        self._model = self._model._replace(tours=self._referee.priced(self._model.tours))
         seed, cores = self._budget.request.seed, chain_count(self._budget)
         chains = [MatchingChain(self._model, seed, next(self._streams)) for _ in range(cores)]
         for chain in chains:

@@ -12,7 +12,7 @@ from planners.search.tour import chain as tour
 from planners.search.tour import model as tour_model
 from planners.search.tour.crossing import HOME
 from planners.search.tour.layout import LEG, SPAN
-from planners.search.tour.model import TourModel
+from planners.search.tour.model import TourModel, nearest_places
 
 _BY_AIR, _BY_ROAD = 20, 16  # neighbours
 #: Times the pace that gusts add. The longest days have gusts, and from the quarter that a route likes least.
@@ -23,11 +23,6 @@ class MatchingModel(NamedTuple):
     tours: TourModel  # whose places and rates it shares
     map: Map
     terms: Array  # without a shift
-
-    def fined_as(self, tours: TourModel) -> "MatchingModel":
-        """At the prices of another model of the same routes."""
-        fines = {name: getattr(tours, name) for name in ("driving_fines", "hold_up_fines", "flying_fines")}
-        return self._replace(tours=tours, map=self.map._replace(**fines))
 
 
 def suits(problem: Problem) -> bool:
@@ -50,7 +45,6 @@ def build(problem: Problem, tours: TourModel) -> MatchingModel:
         tail=1.0,
         stretch=1 + _GUSTS_OF_A_LONG_DAY * vehicle["gust_pace"] * vehicle["speed"],
         handling=(vehicle["launch_time"] + vehicle["recovery_time"]) / tours.hop,
-        round_trips=tours.round_trips,
     )
     loads = problem.sites["demand"][tours.sites] * ~tours.places["depot"] / vehicle["capacity"]
     return MatchingModel(tours, _map_of(tours, loads, costs, roads), terms)
@@ -67,23 +61,6 @@ def empty_model() -> MatchingModel:
 
 
 def _map_of(tours: TourModel, loads: Array, costs: Array, roads: Array) -> Map:
-    return Map(
-        places=tours.places,
-        loads=loads,
-        costs=costs,
-        roads=roads,
-        air=tours.air,
-        by_air=_nearest(tours.air, _BY_AIR),
-        by_road=_nearest(tours.road, _BY_ROAD),
-        driving_fines=tours.driving_fines,
-        hold_up_fines=tours.hold_up_fines,
-        flying_fines=tours.flying_fines,
-    )
-
-
-def _nearest(table: Array, count: int) -> Array:
-    """Among the places of the ring."""
-    apart = table.copy()
-    np.fill_diagonal(apart, math.inf)
-    ranking = np.argsort(apart[:, HOME:-SPAN], axis=1, kind="stable")
-    return HOME + ranking[:, : min(count, ranking.shape[1] - 1)]
+    ring = range(HOME, len(tours.sites) - SPAN)
+    by_air, by_road = nearest_places(tours.air, ring, _BY_AIR), nearest_places(tours.road, ring, _BY_ROAD)
+    return Map(tours.places, loads, costs, roads, tours.air, by_air, by_road)

@@ -36,7 +36,7 @@ def _try_flight(m: Matching, labels: Array, start: int, drop: int, end: int) -> 
     wait = wait_for(m, out + back, driving)
     cost += labels[start].cost + m.terms.haste * (driving + wait)
     if cost < label.cost:
-        fare = flying_fare(m, customer, out, back, air[launch, landing])
+        fare = flying_fare(m, launch, customer, landing)
         fare += driving_fine(m, launch, landing, driving, variance) if cost + fare < label.cost else 0.0
         if cost + fare < label.cost:
             label.cost, label.fare, label.wait, label.start, label.drop = cost + fare, fare, wait, start, drop

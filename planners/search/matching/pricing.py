@@ -4,7 +4,7 @@ import math
 
 from planners.search.general.layout import Record
 from planners.search.matching.layout import Matching
-from planners.search.tour.fines import driving_entry, flying_entry, hold_up_entry
+from planners.search.tour.fines import fine_for_driving, fine_for_flying
 from planners.search.tour.split import within_reach
 from scenarios.jit import inline
 
@@ -17,30 +17,22 @@ _ROUNDING = 1e-10
 def driving_fine(m: Matching, start: int, end: int, driving: float, variance: float) -> float:
     """For any flight from one place to the other over so much driving; infinite if there can be none."""
     rates, places = m.rates, m.map.places
-    if driving > rates.max_driving or (places[start].depot and places[end].depot and not m.terms.round_trips):
+    if driving > rates.max_driving or (places[start].depot and places[end].depot and not rates.round_trips):
         return math.inf
-    if not rates.fined:
-        return 0.0
-    variance += rates.shared_variance * driving**2
-    fine = float(m.map.driving_fines[driving_entry(driving, variance, rates.max_driving)])
-    if len(m.map.hold_up_fines):
-        fine += m.map.hold_up_fines[hold_up_entry(driving, rates.max_driving)]
-    return fine
+    return fine_for_driving(m.fines, rates, driving, variance) if rates.fined else 0.0
 
 
 @inline
-def flying_fare(m: Matching, customer: int, out: float, back: float, straight: float) -> float:
-    """Given the flying times to the drop, from there to the landing, and from launch straight to landing."""
-    rates, overhead = m.rates, m.rates.overhead
-    if not within_reach(rates, out, back, straight):
+def flying_fare(m: Matching, start: int, customer: int, end: int) -> float:
+    """In a steady wind, for the worse way round, since a move may turn any leg."""
+    air = m.map.air
+    out, back = air[customer, start], air[customer, end]
+    if not within_reach(m.rates, out, back, air[start, end]):
         return math.inf
-    fare = m.map.places[customer].fee + rates.air_rate * (out + back)
-    if len(m.map.flying_fines):
-        longest = rates.max_flying - 2 * overhead
-        fare += m.map.flying_fines[
-            flying_entry(out - overhead, back - overhead, straight - overhead, longest)
-        ]
-    return fare
+    fine = fine_for_flying(m.fines, m.rates, air, (start, customer, end))
+    if len(m.fines.headwinds):
+        fine = max(fine, fine_for_flying(m.fines, m.rates, air, (end, customer, start)))
+    return m.map.places[customer].fee + m.rates.air_rate * (out + back) + fine
 
 
 @inline

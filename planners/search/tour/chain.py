@@ -42,9 +42,7 @@ class TourChain:
             road=model.road,
             air=model.air,
             legs=model.legs,
-            driving_fines=model.driving_fines,
-            hold_up_fines=model.hold_up_fines,
-            flying_fines=model.flying_fines,
+            fines=model.fines,
             neighbours=model.neighbours,
             order=order.copy(),
             labels=labels,
@@ -94,7 +92,7 @@ def empty_model() -> TourModel:
     table, rates = np.zeros((size, size), np.float32), np.zeros(1, RATES)
     rates["size"] = size
     sites, neighbours = np.zeros(size, int), np.zeros((size, 1), np.int32)
-    return TourModel(sites, rates, np.zeros(size, PLACE), table, table, neighbours, 1.0, False, False)
+    return TourModel(sites, rates, np.zeros(size, PLACE), table, table, neighbours, 1.0, False)
 
 
 def compile_kernels() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Array
-from planners.search.tour.fines import driving_entry, flying_entry, hold_up_entry
+from planners.search.tour.fines import fine_for_driving, fine_for_flying
 from planners.search.tour.model import TourModel
 
 
@@ -33,20 +33,17 @@ class Operations(NamedTuple):
         return [air[self.places[one], self.places[other]].astype(float) for one, other in pairs]
 
 
-def _fines(model: TourModel, operations: Operations, driving: Array, sides: list[Array]) -> Array:
+def _fines(model: TourModel, operations: Operations, driving: Array) -> Array:
     rates = model.rates[0]
     if rates["directed"]:
         variance = operations.driven(model.legs["variance"])
     else:
         variance = rates["leg_variance"] * driving**2 / np.maximum(operations.end - operations.start - 1, 1)
-    variance += rates["shared_variance"] * driving**2
-    cost = model.driving_fines[driving_entry(driving, variance, rates["max_driving"])]
-    if len(model.hold_up_fines):
-        cost += model.hold_up_fines[hold_up_entry(driving, rates["max_driving"])]
-    if len(model.flying_fines):
-        (out, back, straight), longest = sides, rates["max_flying"] - 2 * rates["overhead"]
-        cost += model.flying_fines[flying_entry(out, back, straight, longest)]
-    return cost
+    launch, drop, landing = (
+        operations.places[at] for at in (operations.start, operations.drop, operations.end)
+    )
+    flying = fine_for_flying(model.fines, rates, model.air, (launch, drop, landing))
+    return np.asarray(flying + fine_for_driving(model.fines, rates, driving, variance))
 
 
 def _costs(model: TourModel, operations: Operations, road: Array) -> Array:
@@ -58,14 +55,14 @@ def _costs(model: TourModel, operations: Operations, road: Array) -> Array:
     if rates["directed"]:
         cost += operations.driven(model.legs["toll"])
     if rates["fined"]:
-        cost += _fines(
-            model, operations, driving, [side - rates["overhead"] for side in (out, back, straight)]
-        )
+        cost += _fines(model, operations, driving)
     length, across = flying - 2 * rates["overhead"], straight - rates["overhead"]
     headway = headway_times_length(length, across, abs(out - back)) / np.maximum(length, 1e-9)
     barred = (driving > rates["max_driving"]) | (flying + rates["drift"] * headway > rates["max_flying"])
     round_trip = operations.end - operations.start == len(operations.places) - 1
-    cost[barred | (operations.start == operations.drop) | (round_trip & (not model.round_trips))] = math.inf
+    cost[barred | (operations.start == operations.drop) | (round_trip & (not rates["round_trips"]))] = (
+        math.inf
+    )
     return np.asarray(cost)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.search.general.layout import Array, Record, record
+from planners.search.tour.fines import Fines
 
 SPAN = 6  # the most legs of the order that one flight covers while searching
 SHORT_SPAN = 3  # for a rough search, which is then about twice as quick
@@ -21,7 +22,7 @@ RATES = record(
     " shared_variance leg_variance"  # of driving, per squared time
     " total mirror_total best_total cutoff",  # the mirror is the order driven backwards
     "size routes most_per_route span",  # the last is SPAN or SHORT_SPAN
-    "drones directed fined",
+    "drones directed fined round_trips",  # the last are flights from the depot to the depot
 )
 LEG = np.dtype([(name, np.float32) for name in ("time", "toll", "variance")])
 PLACE = record("fee", "position", "depot")  # the fee is infinite for a place that no drone may serve
@@ -61,9 +62,7 @@ class Tour(NamedTuple):
     road: Array
     air: Array
     legs: Array
-    driving_fines: Array  # see `fines`
-    hold_up_fines: Array  # these two may be empty
-    flying_fines: Array
+    fines: Fines
     neighbours: Array
     order: Array
     labels: Array

@@ -10,7 +10,7 @@ from planners.search.general.convert import Legend
 from planners.search.general.layout import Array, State, fill
 from planners.search.general.problem import Problem
 from planners.search.tour.detours import Detours
-from planners.search.tour.fines import driving_rooms
+from planners.search.tour.fines import Fines, driving_rooms
 from planners.search.tour.layout import LEG, PLACE, RATES, SHORT_SPAN, SPAN
 from planners.search.tour.legs import Roads, Tariff, are_directed, directed_legs, halves, roads_at
 from planners.search.tour.room import Room, room_per_route, working_day
@@ -18,7 +18,7 @@ from scenarios.plan import Plan
 from scenarios.sites import DEPOT, Floats
 
 _MOST_SITES = 3000
-_FEWEST_PER_ROUTE = 25
+FEWEST_PER_ROUTE = 25
 _LOPSIDED = 0.1  # the mean difference between the two directions of a leg, as a share of its time
 _USUAL_LEGS = 2  # under one flight
 
@@ -46,12 +46,9 @@ class TourModel:
     neighbours: Array
     hop: float  # typical driving between neighbours
     splits: bool  # whether flights are part of the model; if not it only shortens the driving
-    round_trips: bool
     worth: float = 1.0  # of driving one hop, in the objective
     legs: Array = field(default_factory=lambda: np.zeros((1, 1), LEG))
-    driving_fines: Array = field(default_factory=lambda: np.zeros(1, np.float32))
-    hold_up_fines: Array = field(default_factory=lambda: np.zeros(0, np.float32))
-    flying_fines: Array = field(default_factory=lambda: np.zeros(0, np.float32))
+    fines: Fines = field(default_factory=Fines)
 
 
 def suits(problem: Problem) -> bool:
@@ -116,18 +113,23 @@ def order_of(model: TourModel, routes: list[list[int]]) -> Array:
     return np.array(order + depots[-SPAN:], np.int32)
 
 
-def build(
-    legend: Legend, problem: Problem, state: State, plan: Plan, fewer: bool = False
-) -> TourModel | None:
-    """The model around a solution, which fixes the number of routes; None if they are short or tight.
+def room_for(problem: Problem, state: State, plan: Plan, fewer: bool = False) -> Room | None:
+    """On each route of a solution; None if they are too short or too tight for the tour search.
 
     With `fewer`, the routes are given the room to leave one of them empty, if that looks possible.
     """
-    routes, customers = visit_order(legend, plan), len(problem.sites) - 1
-    if plan.unserved or (len(routes) > 1 and customers < _FEWEST_PER_ROUTE * len(routes)):
+    routes, customers = len(plan.routes), len(problem.sites) - 1
+    if plan.unserved or (routes > 1 and customers < FEWEST_PER_ROUTE * routes):
         return None
-    room = room_per_route(problem, state, splits(problem), fewer)
-    return None if room is None else around(problem, routes, room, NEAR)
+    return room_per_route(problem, state, splits(problem), fewer)
+
+
+def build(
+    legend: Legend, problem: Problem, state: State, plan: Plan, fewer: bool = False
+) -> TourModel | None:
+    """The model around a solution, which fixes the number of routes; None without `room_for` it."""
+    room = room_for(problem, state, plan, fewer)
+    return None if room is None else around(problem, visit_order(legend, plan), room, NEAR)
 
 
 def around(
@@ -145,22 +147,19 @@ def undirected(problem: Problem, routes: list[list[int]], room: Room, reach: Rea
     service, tariff = _service(problem, sites), _tariff(problem, len(routes))
     driving = roads_at(problem, problem.rules["opening"][0]).time[pairs]
     driving = (driving + driving.T) / 2
-    neighbours, hop = _nearest(driving, reach.neighbours)
+    neighbours, hop = _neighbours_and_hop(driving, reach.neighbours)
     driving = np.minimum(driving + halves(service), 1e4 * hop)
     places, rates = np.zeros(len(sites), PLACE), np.zeros(1, RATES)
     fill(places, position=np.arange(len(sites)), depot=sites == DEPOT, fee=math.inf)
     fill(rates, size=len(sites), routes=len(routes), most_per_route=max(room.customers, *map(len, routes)))
-    fill(rates, span=reach.span, cutoff=reach.cutoff)
+    fill(rates, span=reach.span, cutoff=reach.cutoff, round_trips=problem.rules["depot_round_trip"])
     flying = driving
     if splits(problem):
         flying = _price_flights(problem, sites, tariff, hop, rates[0], places)
         haste = room.haste * rates["road_rate"]
         fill(rates, time_rate=rates["time_rate"] + haste, road_rate=rates["road_rate"] - haste)
     road, air = (np.ascontiguousarray(table / hop, np.float32) for table in (driving, flying))
-    round_trips = bool(problem.rules["depot_round_trip"][0])
-    return TourModel(
-        sites, rates, places, road, air, neighbours, hop, splits(problem), round_trips, tariff.driving * hop
-    )
+    return TourModel(sites, rates, places, road, air, neighbours, hop, splits(problem), tariff.driving * hop)
 
 
 def directed(problem: Problem, model: TourModel, detours: Detours | None = None) -> TourModel:
@@ -186,7 +185,7 @@ def with_driving_fines(problem: Problem, model: TourModel, fines: Floats) -> Tou
     endurance = min(1e5, vehicle["max_time"] / model.hop * (1 - 1e-6)) if problem.rules["hovers"][0] else 1e5
     fill(rates, fined=True, max_driving=endurance)
     fill(rates, shared_variance=vehicle["day_cv"] ** 2, leg_variance=vehicle["leg_cv"] ** 2)
-    return replace(model, rates=rates, driving_fines=fines.astype(np.float32))
+    return replace(model, rates=rates, fines=model.fines._replace(driving=fines.astype(np.float32)))
 
 
 def usual_drop(problem: Problem) -> float:
@@ -211,13 +210,18 @@ def _tariff(problem: Problem, routes: int) -> Tariff:
     )
 
 
-def _nearest(driving: Floats, count: int) -> tuple[Array, float]:
-    apart = driving.copy()
+def nearest_places(table: Array, among: range, count: int) -> Array:
+    """For each place, so many others, or all there are."""
+    apart = table.copy()
     np.fill_diagonal(apart, math.inf)
-    apart[:, : SPAN - 1] = apart[:, 1 - SPAN :] = math.inf  # of the padding, only the innermost depots count
-    kept = min(count, len(apart) - 2 * SPAN)
-    neighbours = np.argsort(apart, axis=1, kind="stable")[:, :kept].astype(np.int32)
-    nearest = np.take_along_axis(apart, neighbours[:, :5], axis=1)[SPAN:-SPAN]
+    ranking = np.argsort(apart[:, among.start : among.stop], axis=1, kind="stable")
+    return among.start + ranking[:, : min(count, len(among) - 1)]
+
+
+def _neighbours_and_hop(driving: Floats, count: int) -> tuple[Array, float]:
+    inner = range(SPAN - 1, len(driving) - SPAN + 1)  # of the padding, only the innermost depots count
+    neighbours = nearest_places(driving, inner, min(count, len(driving) - 2 * SPAN)).astype(np.int32)
+    nearest = np.take_along_axis(driving, neighbours[:, :5], axis=1)[SPAN:-SPAN]
     nearest = nearest[np.isfinite(nearest)]
     return neighbours, float(nearest.mean()) if nearest.any() else 1.0
 

@@ -4,7 +4,7 @@ import math
 
 from planners.search.general.caution import headway_times_length
 from planners.search.general.layout import Record
-from planners.search.tour.fines import driving_entry, flying_entry, hold_up_entry
+from planners.search.tour.fines import fine_for_driving, fine_for_flying
 from planners.search.tour.layout import (
     BACKWARD,
     BARRIER,
@@ -86,17 +86,14 @@ def _fine(t: Tour, first: int, flown: int, last: int, driving: float, scan: Scan
         variance = end.variance - start.variance - drop.variance_saving
     else:
         variance = rates.leg_variance * driving**2 / (last - first - 1)  # were its legs equally long
-    variance += rates.shared_variance * driving**2
-    fine = t.driving_fines[driving_entry(driving, variance, rates.max_driving)]
-    if len(t.hold_up_fines):
-        fine += t.hold_up_fines[hold_up_entry(driving, rates.max_driving)]
-    if len(t.flying_fines):
-        out, overhead = t.air[start.place, drop.place], rates.overhead
-        longest = rates.max_flying - 2 * overhead
-        fine += t.flying_fines[
-            flying_entry(out - overhead, drop.back - overhead, start.back - overhead, longest)
-        ]
-    return fine
+    launch, landing = (end.place, start.place) if scan.upstream else (start.place, end.place)
+    fine = fine_for_flying(t.fines, rates, t.air, (launch, drop.place, landing))
+    return fine + fine_for_driving(t.fines, rates, driving, variance)
+
+
+@inline
+def _is_depot(cell: Record) -> bool:
+    return cell.leave > cell.arrive
 
 
 @inline
@@ -111,6 +108,8 @@ def _least_into(t: Tour, at: int, latest: int, scan: Scan) -> float:
         t.cells[flown].back = t.air[end.place, t.cells[flown].place]
     for first in range(at - scan.span, min(latest + 1, at - 1)):
         start, cheapest = t.cells[first], math.inf
+        if _is_depot(end) and _is_depot(start) and not rates.round_trips:
+            continue
         whole = end.arrive - start.leave
         for flown in range(first + 1, at):
             drop = t.cells[flown]

@@ -11,15 +11,18 @@ from planners.risk import robust
 from planners.risk.goal import Goal
 from planners.risk.margins import GUARDS, WIND
 from planners.risk.priced import referee
-from planners.risk.priced.flight_risk import flight_risks, hold_up_risks, longest_flight
+from planners.risk.priced.flight_risk import flight_risks, headwinds, hold_up_risks, longest_flight
 from planners.risk.sampled.chain import Brief
 from planners.risk.sampled.days import Sampler
 from planners.risk.schedule import with_sampled_days
 from planners.search import auto
 from planners.search.general.problem import encode
-from planners.search.referee import FINE, Entry
+from planners.search.matching import model as matching
+from planners.search.matching.chain import MatchingChain
+from planners.search.matching.fleet import FittedFleet
+from planners.search.referee import FINE, ROUGH, Entry
 from planners.search.tour.chain import TourChain
-from planners.search.tour.fines import driving_entry, driving_rooms, flying_entry, hold_up_entry
+from planners.search.tour.fines import driving_entry, driving_rooms, flying_entry, hold_up_entry, steady_entry
 from planners.search.tour.fleet import Fleet
 from planners.search.tour.room import Usage
 from scenarios.conditions import uncertainty_of, with_conditions
@@ -115,6 +118,23 @@ def plane_day(customers, conditions, **changes):
     return with_conditions(generate("chiang", customers, 1, changes=changes), conditions)[0]
 
 
+def steady(scenario, direction=250):
+    return scenario.with_settings({"uncertainty.wind_direction": direction})
+
+
+def priced_tour(scenario, risks=()):
+    """The best of three entries for one route, after the referee has heard of plans with those risks."""
+    judge = referee_for(scenario)
+    for risk in risks:
+        judge.hear_of(Entry(0.0, Plan(), one_route(), risk))
+    model = judge.model([list(range(1, len(scenario.sites)))], one_route(), FINE)
+    chains = [TourChain(model, 0, stream) for stream in range(3)]
+    for chain in chains:
+        chain.restart(chain.best, drones=True)
+        chain.run(10_000, 0.6, 0.02)
+    return judge.entry(model, min(chains, key=lambda chain: chain.best_total).best, one_route())
+
+
 @pytest.mark.parametrize(
     "scenario",
     [
@@ -127,14 +147,7 @@ def plane_day(customers, conditions, **changes):
 )
 def test_steering_trades_emissions_for_risk(scenario):
     def outcome(risk):
-        judge = referee_for(scenario)
-        for _ in range(12):
-            judge.hear_of(Entry(0.0, Plan(), one_route(), risk))
-        model = judge.model([list(range(1, 41))], one_route(), FINE)
-        chain = TourChain(model, 0, 0)
-        chain.restart(chain.best, drones=True)
-        chain.run(10_000, 0.6, 0.02)
-        plan = judge.entry(model, chain.best, one_route()).plan
+        plan = priced_tour(scenario, [risk] * 12).plan
         verdict = check(scenario, plan)
         assert verdict.feasible
         return verdict.metrics["co2"], Replay(scenario, plan).run(range(4000), seed=3).failed.mean()
@@ -145,15 +158,60 @@ def test_steering_trades_emissions_for_risk(scenario):
 
 def test_a_high_price_can_bring_the_risk_of_many_flights_well_below_the_target():
     """No price reaches the gales that count as lost, so too many of them would leave it no effect."""
-    judge = referee_for(plane_day(150, "windy", **{"drones.drone.endurance": 30}))
-    for _ in range(2):
-        judge.hear_of(Entry(0.0, Plan(), one_route(), 100))
-    model = judge.model([list(range(1, 151))], one_route(), FINE)
-    chain = TourChain(model, 0, 0)
-    chain.restart(chain.best, drones=True)
-    chain.run(10_000, 0.6, 0.02)
-    entry = judge.entry(model, chain.best, one_route())
+    entry = priced_tour(plane_day(150, "windy", **{"drones.drone.endurance": 30}), [100, 100])
     assert len(entry.plan.sorties) > 40 and entry.risk < 0.6
+
+
+@pytest.mark.parametrize("direction", [0, 60, 135, 200, 270])
+@pytest.mark.parametrize(("drop", "landing"), [((3, 0.5), (6, 0)), ((4, 0), (0, 0.5)), ((1, 2), (5, 0))])
+def test_in_a_steady_wind_a_flight_is_fined_by_its_heading(drop, landing, direction):
+    """The wind that brings it down comes from the wind triangle, and is taken as the one on target."""
+    sites, angle = np.array([(0, 0), drop, landing], float), math.radians(direction)
+    legs, upwind = np.diff(sites, axis=0), np.array([math.sin(angle), math.cos(angle)])
+    lengths = np.hypot(*legs.T)
+    along = legs @ upwind / lengths
+    through_air = float(np.sum(lengths / (np.sqrt(1 - 0.6**2 * (1 - along**2)) - 0.6 * along)))
+    uncertainty = {"wind_speed": 0.3, "wind_cv": 0.3, "wind_direction": direction}
+    scenario = one_flight(drop, landing, {"range": through_air}, uncertainty)
+    vehicle, table, sigma = encode(scenario).vehicles[0], uncertainty_of(scenario), math.sqrt(math.log(1.09))
+    exact = 1 - NormalDist(math.log(0.3) - sigma**2 / 2, sigma).cdf(math.log(0.6))
+    against = headwinds(vehicle, table, {"east": sites[:, 0], "north": sites[:, 1]}, exact)
+    risk = flight_risks(vehicle, table, 0.0, math.inf)[
+        steady_entry(*lengths, (against[0, 1], against[1, 2]), through_air)
+    ]
+    if lengths.sum() > 0.95 * through_air:  # before the wind, so that it is calm days that it cannot fly on
+        assert against[0, 1] * lengths[0] + against[1, 2] * lengths[1] < -0.5 * lengths.sum()
+    else:
+        assert risk == pytest.approx(exact, rel=0.25)
+
+
+@pytest.mark.parametrize(("direction", "stops"), [(270, ("0", "2", "3", "0")), (90, ("0", "3", "2", "0"))])
+def test_a_route_is_driven_the_way_round_that_lets_its_flight_run_before_the_wind(direction, stops):
+    """Only the northern leg has the drop in range. Into a usual wind, its 8.2 become 13.6 of the 10."""
+    settings = {
+        "objective": "distance",
+        "vehicles": {"truck": {"speed": 1, "drones": 1, "drone": "drone"}},
+        "drones": {"drone": {"speed": 1, "range": 10, "payload": 1}},
+        "uncertainty": {"wind_speed": 0.4, "wind_cv": 0.1, "wind_direction": direction},
+    }
+    sites = Sites.of([(0, 0), (0, 21), (-4, 20), (4, 20)], demand=[0, 0.1, 2, 2])
+    plan = priced_tour(Scenario.build(settings, sites)).plan
+    assert plan == Plan((Route("truck", stops),), (Sortie(Stop(0, 1), ("1",), Stop(0, 2)),))
+
+
+def test_matched_flights_are_safe_in_a_steady_wind_whichever_way_round():
+    scenario = steady(plane_day(60, "windy"))
+    judge, fleet = referee_for(scenario), FittedFleet(1, one_route().usage)
+    chain = MatchingChain(
+        matching.build(judge.problem, judge.model([list(range(1, 61))], fleet, ROUGH)), 0, 0
+    )
+    chain.restart(np.arange(len(chain.labels), dtype=np.int32))
+    chain.run(3000, 0.6, 0.0)
+    plan = chain.plan(scenario)
+    risks = [
+        Replay(steady(scenario, way), plan).run(range(4000), seed=3).failed.mean() for way in (250, 70, 160)
+    ]
+    assert len(plan.sorties) > 10 and max(risks[:2]) < 0.02 < risks[2]
 
 
 def test_a_routes_hours_are_the_quantile_of_its_duration_that_its_share_of_risk_calls_for():
@@ -188,7 +246,7 @@ def test_days_that_the_wind_spoils_anyway_do_not_count_against_the_shift():
         ({}, True),
         ({"vehicles.truck.shift": 60}, False),
         ({"vehicles.truck.drones": 2}, False),
-        ({"uncertainty.wind_direction": 90}, False),
+        ({"uncertainty.wind_direction": 90}, True),
         ({"uncertainty.grounding_chance": 0.1}, False),
         ({"uncertainty.overweight_chance": 0.1}, False),
     ],
@@ -209,8 +267,8 @@ def test_they_are_held_only_with_time_for_a_contest():
 
 @pytest.mark.parametrize(
     "scenario",
-    [street_day(20), plane_day(90, "windy", **{"vehicles.truck.shift": 480})],
-    ids=["one route", "tight shifts"],
+    [street_day(20), plane_day(90, "windy", **{"vehicles.truck.shift": 480}), steady(plane_day(50, "windy"))],
+    ids=["one route", "tight shifts", "steady wind"],
 )
 def test_robust_holds_them_and_keeps_its_cap_reproducibly(scenario, monkeypatch):
     judge, judged = referee.PricedReferee.judge, []

@@ -74,10 +74,12 @@ def test_after_any_moves_its_figures_are_the_simulators(customers, routes, chang
         assert kept["owed"][within] == pytest.approx(0.2 * 1.6 * np.exp((kept["time"][within] - 8) / 1.6))
 
 
+@pytest.mark.parametrize("round_trips", [False, True])
 @pytest.mark.parametrize("seed", range(4))
-def test_an_order_gets_the_flights_that_the_tour_search_gives_it(seed):
-    """Its dynamic program takes a flight from the depot to the depot as allowed."""
-    chain = chain_for(day(40, seed, **ENDLESS | DRONES[seed % 2] | {"rules.depot_round_trip": True}), 2)
+def test_an_order_gets_the_flights_that_the_tour_search_gives_it(seed, round_trips):
+    chain = chain_for(
+        day(40, seed, **ENDLESS | DRONES[seed % 2] | {"rules.depot_round_trip": round_trips}), 2
+    )
     chain.run(100, 0.5, 0.5)
     before, order, tour = chain.total, chain.order, TourChain(chain.model.tours, 0, 0)
     chain.restart(order)
@@ -124,6 +126,16 @@ def street_day(xy, demand, **truck):
         "drones": {"drone": {"speed": 1, "payload": 0.5, "range": 6}},
     }
     return Scenario.build(settings, Sites.of([(0, 0), *xy], demand=[0, *demand]))
+
+
+@pytest.mark.parametrize(("allowed", "cost"), [(True, 0.0), (False, 4.0)])
+def test_the_tour_search_flies_from_the_depot_to_the_depot_only_if_it_may(allowed, cost):
+    """The one customer is 2 away, and flying is free."""
+    scenario = street_day([(2, 0)], [0.1]).with_settings({"rules.depot_round_trip": allowed})
+    tours = Referee(scenario, encode(scenario)).model([[1]], FittedFleet(1, usage(0)), ROUGH)
+    chain = TourChain(tours, 0, 0)
+    chain.restart(chain.best, drones=True)
+    assert chain.best_total * tours.worth == pytest.approx(cost)
 
 
 def test_a_flight_covers_two_legs_where_one_is_out_of_its_range():
