@@ -21,13 +21,16 @@ from scenarios.scenario import Scenario
 
 _FAILURES = 100  # of a plan on target, on all the days
 _MOST_DAYS = 32 * BLOCK
+#: In deviations. Trusting a lucky run of days leaves no plan within the cap; an unlucky one costs a little.
+_CHANCE_OF_MORE, _CHANCE_OF_FEWER = 1.5, 3.0
 
 Picture = Callable[[Problem, Margins], Problem]  # the closed form of a plain problem under some margins
 
 
 def model_error(seen: int, expected: float) -> float:
     """The factor by which failures exceed the forecast, as far as chance does not explain them."""
-    beyond_chance = max(0.0, abs(seen - expected) - 1.5 * math.sqrt(expected + 1))
+    chance = (_CHANCE_OF_MORE if seen > expected else _CHANCE_OF_FEWER) * math.sqrt(expected + 1)
+    beyond_chance = max(0.0, abs(seen - expected) - chance)
     return 1 + math.copysign(beyond_chance, seen - expected) / (expected + 1)
 
 

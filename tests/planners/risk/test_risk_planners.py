@@ -293,9 +293,9 @@ def test_a_payload_margin_also_grounds_the_flights_of_earlier_rounds(planner):
     assert solution.plan.sorties == () and solution.details["cap_confirmed"]
 
 
-@pytest.mark.parametrize(("seen", "factor"), [(99, 1), (114, 1), (84, 1), (314, 3), (34, 0.5)])
+@pytest.mark.parametrize(("seen", "factor"), [(99, 1), (114, 1), (69, 1), (314, 3), (19, 0.5)])
 def test_only_errors_beyond_chance_correct_the_forecast(seen, factor):
-    """99 are expected, give or take 10; the first 15 of a difference are put down to chance."""
+    """99 are expected, give or take 10; the first 15 too many, or 30 too few, are put down to chance."""
     assert model_error(seen, 99.0) == pytest.approx(factor)
 
 
