@@ -149,17 +149,22 @@ class Contest:
 
         useful = [line for line in self._lines if not (_is_misfit(line.fleet) or self._is_spare(line))]
         lines = useful or self._lines
-        fitting = (standing(line) for line in lines if line.fleet.usage.hours.mean() <= _MAY_FIT)
+        fitting = (standing(line) for line in lines if _may_fit(line.fleet))
         best = min(fitting, default=math.inf)
         self._lines = [line for line in lines if standing(line) <= best + behind * abs(best)]
 
     def _is_spare(self, line: Line) -> bool:
-        """Whether it lately made do with as few routes as another line has."""
+        """Whether it lately made do with as few routes as another line has, and those fit their shifts."""
         used = max(len(entry.plan.routes) for entry in line.entries[-2:])
-        return any(used <= other.fleet.routes < line.fleet.routes for other in self._lines)
+        has_rival = any(used <= other.fleet.routes < line.fleet.routes for other in self._lines)
+        return has_rival and _may_fit(line.fleet)
 
     def _count(self, stages: tuple[int, int]) -> int:
         return max(stages[0], round(self._ease * stages[1]))
+
+
+def _may_fit(fleet: FittedFleet) -> bool:
+    return bool(fleet.usage.hours.mean() <= _MAY_FIT)
 
 
 def _is_misfit(fleet: FittedFleet) -> bool:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from planners.search.matching import contest, model
 from planners.search.matching.chain import MatchingChain
 from planners.search.matching.fleet import FittedFleet
 from planners.search.matching.line import Line
-from planners.search.referee import ROUGH, Referee
+from planners.search.referee import ROUGH, Entry, Referee
 from planners.search.tour.chain import TourChain
 from planners.search.tour.room import Usage
 from scenarios.generate import generate
@@ -253,3 +254,14 @@ def test_it_can_be_stopped_in_any_stage(share):
     request = Request(iterations=90_000, stop=stop, progress=lambda used, _: used > share and stop.set())
     solution = solve(scenario, request)
     assert solution.interrupted and check(scenario, solution.plan).feasible
+
+
+@pytest.mark.parametrize(("hours", "sizes"), [(0.97, [2]), (1.06, [2, 3])])
+def test_a_larger_fleet_is_spare_only_if_the_routes_that_it_made_do_with_fit(hours, sizes):
+    """Early on, overruns are cheap, so a line of three routes may leave one empty although it is needed."""
+    scenario, plan = day(60), Plan((Route("truck", ("0", "1", "0")), Route("truck", ("0", "2", "0"))))
+    field = contest.Contest(Referee(scenario, encode(scenario)), Budget(Request(1)), itertools.count())
+    fleets = [FittedFleet(size, usage(hours, hours)) for size in (2, 3)]
+    field._lines = [SimpleNamespace(fleet=f, entries=[Entry(100.0, plan, f)] * 2) for f in fleets]
+    field._drop_lines(0.08)
+    assert [line.fleet.routes for line in field._lines] == sizes
