@@ -7,7 +7,8 @@ from itertools import cycle, pairwise
 import numpy as np
 
 from planners.interface import Budget
-from planners.risk.forecasting import model_error, playable
+from planners.risk.calibration import Calibration
+from planners.risk.forecasting import playable
 from planners.risk.frontier import undominated
 from planners.risk.goal import Goal
 from planners.risk.sampled.chain import Brief, SampledChain
@@ -15,7 +16,6 @@ from planners.risk.sampled.days import Sampler
 from planners.risk.sampled.layout import BLOCK
 from planners.risk.sampled.prospector import Find, Pace, Prospector, leader, most_promising
 from planners.risk.schedule import Schedule
-from planners.risk.trials import CALIBRATION, Rehearsal
 from planners.search.cooling import Cooling, chain_count, cool, ends_of_parts, position
 from planners.search.general.convert import empty_state, to_plan
 from planners.search.general.layout import State
@@ -32,23 +32,23 @@ _AUDITS = 8
 _HOT = 0.5, 0.9  # in turns
 _MILD, _AFTER_TOURS = Cooling(0.1, 0.025), Cooling(0.2, 0.05)
 _POLISH = Cooling(0.05, 0.01)
-_QUENCH = Cooling(0.004, 0.0002)  # settles what is small beside a typical move, such as a drone's energy
+_QUENCH, _QUENCHES = Cooling(0.0015, 0.0001), 3
 _EFFORT_TO_MELT = 1500
 _EFFORT_TO_SETTLE = 400  # with less, even a mild heat would undo more than there is time to mend
 _COOLEST = 0.25  # as a factor on those two
 _CYCLE_EFFORT_PER_CUSTOMER = 18
 _MOST_CYCLES = 8
-#: Shares of the time at which the first polish ends, the last begins, and making a fallback begins.
-_STAGES, _COOL_STAGES = (0.1, 0.86, 0.92), (0.1, 0.68, 0.8)
+#: Shares of the time at which these end: the first polish, exploring, the last polish, making a fallback.
+_STAGES, _COOL_STAGES = (0.1, 0.86, 0.89, 0.97), (0.1, 0.68, 0.73, 0.93)
 #: No reheating finds better stops than sketches do, so the flights get the time.
-_STAGES_AFTER_SKETCHES = 0.1, 0.25, 0.7
+_STAGES_AFTER_SKETCHES = 0.1, 0.25, 0.45, 0.75
 _EXPLORING = 0.65  # of a cycle
-_QUENCHING = 0.55  # of the last polish
 _EASE = 0.4  # the share of the price of risk that is charged while exploring
 _STEERING = 0.15
 _SPELL = 500  # iterations on one set of days while exploring, at least
 _FALLBACK = 0.85  # of the target
 _FALLBACK_TRIES = 4
+_AS_GOOD = 0.05  # in typical moves
 _RESCUE_TRIES = 8
 _TAMING, _TAMING_STEPS = 0.07, 6  # its share of the time at most, and the prices it tries
 #: The shares of the target for which the best find is returned.
@@ -68,7 +68,8 @@ class Refinery:
     def __init__(
         self, scenario: Scenario, brief: Brief, goal: Goal, budget: Budget, target: float, replay_days: int
     ) -> None:
-        self.scenario, self.brief, self.goal, self.budget = scenario, brief, goal, budget
+        self.scenario, self.brief, self.budget = scenario, brief, budget
+        self._calibration = Calibration(scenario, goal, budget.request, target, replay_days)
         seed, self.aim = budget.request.seed, target
         days = int(np.clip(2 ** math.ceil(math.log2(_FAILURES / target)), *_DAYS))
         spell = max(_SPELL, 2 * len(brief.guide.sites))
@@ -80,8 +81,6 @@ class Refinery:
         audits = [sampler.deal(rng, sampler.count, 0.0) for _ in range(_AUDITS)]
         self.days = audits[0]
         self._chains = [Prospector(brief, sampler, audits, seed, n) for n in range(chain_count(budget))]
-        self._replayed, self._seen, self._expected, self._error = 0, 0, 0.0, 1.0
-        self._replay_days = replay_days
         self._starts: list[State] = []
 
     def states_of(self, plans: Sequence[Plan]) -> list[State]:
@@ -104,7 +103,7 @@ class Refinery:
     @property
     def target(self) -> float:
         """The aim, corrected for how sampled days differ from the simulator's."""
-        return self.aim / self._error if self.aim < 1 else 1.0
+        return self._calibration.target
 
     @property
     def leader(self) -> Find:
@@ -137,8 +136,10 @@ class Refinery:
                 self._starts.insert(0, self._next_start())
             self._improve(until, schedule)
         finds = self._finds()
-        chosen = {id(find): find for find in (leader(finds, share * self.target) for share in _POINTS)}
-        return [(self._plan(find), min(1.0, find.risk * self._error)) for find in chosen.values()]
+        # A correction that lowered the target may be bad luck, or hold for other plans. The race will tell.
+        limits = *(share * self.target for share in _POINTS), self.aim
+        chosen = {id(find): find for find in (leader(finds, limit) for limit in sorted(limits))}
+        return [(self._plan(find), self._calibration.forecast(find.risk)) for find in chosen.values()]
 
     def _improve(self, until: float, schedule: Schedule) -> None:
         """Unless it `reshapes` the routes it stays cool, so as not to melt what a better search has built."""
@@ -146,7 +147,7 @@ class Refinery:
         from_rounds = reshapes and not schedule.opens
         begin, before = position(budget), budget.iterations
         stages = _STAGES if from_rounds else _STAGES_AFTER_SKETCHES if schedule.contests else _COOL_STAGES
-        settled, explored, polished = (begin + share * (until - begin) for share in stages)
+        settled, explored, polished, secured = (begin + share * (until - begin) for share in stages)
         self._anneal(self._starts[0], self._fine, settled, _POLISH if reshapes else _POLISH.times(_COOLEST))
         if from_rounds and self.aim < 1:
             bold = min(map(self.glance, self._starts), key=lambda find: find.value)
@@ -167,11 +168,18 @@ class Refinery:
             self._rescue(explored, _MILD.times(warmth))
             mild = _MILD if reshapes else _AFTER_TOURS
             self._anneal(self._next_start(), self._fine, explored, mild.times(warmth))
-        cooled = polished - _QUENCHING * (polished - explored)
-        self._anneal(self._confer().state, self._fine, cooled, _POLISH.times(warmth))
+        self._anneal(self._confer().state, self._fine, polished, _POLISH.times(warmth))
+        price = self._chains[0].price
+        self._secure(self.leader.state, secured, _POLISH.times(warmth))
+        self.price_risk(price)  # securing raises it
+        self._quench(until)
+
+    def _quench(self, until: float) -> None:
+        """Settle what is small beside a typical move, such as a drone's energy."""
         unsparing = self._fine._replace(thrift=0.0)  # or the fine within the target outweighs what is left
-        self._anneal(self.leader.state, unsparing, polished, _QUENCH)
-        self._secure(self._confer().state, until, _POLISH.times(warmth))
+        self._confer()
+        for end in ends_of_parts(self.budget, until, _QUENCHES):
+            self._anneal(self.leader.state, unsparing, end, _QUENCH)
 
     def _tame(self, bold: Find, until: float) -> None:
         """Raise the price of risk slowly on a plan that beats the leader, however often it fails.
@@ -208,6 +216,8 @@ class Refinery:
         safer = _FALLBACK if self.aim < 1 else 1.0
         start: State | None = best
         for end in ends_of_parts(self.budget, until, _FALLBACK_TRIES):
+            if self._has_fallback():
+                return
             if position(self.budget) >= end:
                 continue
             for chain in self._chains:
@@ -216,6 +226,12 @@ class Refinery:
                     chain.insist()
             self._anneal(start, self._fine, end, cooling)
             start = None
+
+    def _has_fallback(self) -> bool:
+        """Whether a safer find is all but as good as the leader."""
+        safe = leader(self._finds(), _FALLBACK * self.target)
+        bar = self.leader.value + _AS_GOOD * float(self.brief.guide.rules["scale"][0])
+        return self.aim < 1 and safe.risk <= _FALLBACK * self.target and safe.value <= bar
 
     def _anneal(self, start: State | None, pace: Pace, until: float, cooling: Cooling) -> None:
         """From one solution, or each chain from where it is."""
@@ -235,14 +251,9 @@ class Refinery:
 
     def _confer(self) -> Find:
         """Share the finds, and correct the target by how the best of them does in the simulator."""
-        finds, replay_days = self._finds(), self._replay_days
+        finds = self._finds()
         best = leader(finds, self.target)
-        if self.aim < 1 and best.risk < 5 * self.target:
-            first, self._replayed = CALIBRATION + self._replayed, self._replayed + replay_days
-            rehearsal = Rehearsal(self.scenario, self._plan(best), self.goal, self.budget.request)
-            self._seen += rehearsal.on(range(first, first + replay_days)).failures
-            self._expected += best.risk * replay_days
-            self._error = min(max(model_error(self._seen, self._expected), 0.2), 10.0)
+        self._calibration.learn_from(self._plan(best), best.risk)
         for chain in self._chains:
             chain.finds, chain.target = finds, self.target
         return best

@@ -35,7 +35,7 @@ class Schedule(NamedTuple):
 
 ON_PAPER = 0.04
 CORRECTED = Schedule((0.07, 0.10, 0.13, 0.16, 0.19, 0.22), 0.5, 0.78)
-_RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.87, refines=True, reshapes=True)
+_RESHAPED = Schedule((0.06, 0.08, 0.10, 0.12), 0.16, 0.9, refines=True, reshapes=True)
 #: Where the tour search runs the long round, that stays: it is far quicker at shaping long routes.
 _TOURED = _RESHAPED._replace(main=0.52, reshapes=False)
 #: Priced heats need no margins, so the rounds only give plans to fall back on.

@@ -84,7 +84,8 @@ class Prospector:
 
     @price.setter
     def price(self, price: float) -> None:
-        self._dearness = float(np.clip(self._dearness * price / self.price, *_DEARNESS))
+        if self.price:  # without a cap, risk stays free
+            self._dearness = float(np.clip(self._dearness * price / self.price, *_DEARNESS))
 
     def restart(self, start: State | None, pace: Pace) -> None:
         """A price that ran away over a solution past mending is not carried over to another start."""
