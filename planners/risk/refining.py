@@ -70,7 +70,7 @@ class Refinery:
     ) -> None:
         self.scenario, self.brief, self.budget = scenario, brief, budget
         self._calibration = Calibration(scenario, goal, budget.request, target, replay_days)
-        seed, self.aim = budget.request.seed, target
+        seed = budget.request.seed
         days = int(np.clip(2 ** math.ceil(math.log2(_FAILURES / target)), *_DAYS))
         spell = max(_SPELL, 2 * len(brief.guide.sites))
         # No steering while exploring: hot solutions would mislead the price.
@@ -99,6 +99,10 @@ class Refinery:
     @property
     def start(self) -> State:
         return self._starts[0]
+
+    @property
+    def aim(self) -> float:
+        return self._calibration.aim
 
     @property
     def target(self) -> float:

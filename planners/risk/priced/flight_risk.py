@@ -50,8 +50,9 @@ def hold_up_risks(table: Uncertainty, endurance: float) -> Floats:
     return np.sum(risks, axis=0) if risks else np.zeros(0)
 
 
-def _through_air(wind: Floats, bearing: Floats) -> tuple[Floats, Floats]:
-    """The two legs of a flight of length 1, by span, skew and wind."""
+def _through_air(wind: Floats) -> tuple[Floats, Floats]:
+    """The two legs of a flight of length 1, by span, skew and wind. Each wind has a bearing of its own."""
+    bearing = 2 * np.pi * GOLDEN * np.arange(len(wind), dtype=float)
     span, skew = _middles(SPANS)[:, None, None], _middles(SKEWS)[:, None]
     out, back = (1 + span * skew) / 2, (1 - span * skew) / 2
 
@@ -99,11 +100,8 @@ def flight_risks(vehicle: Record, table: Uncertainty, drop: float, lost_from: fl
     weights[0] += ndtr(edges[0])
     gales = table.wind_speed and table.wind_cv
     weights = weights * ndtr((lost_from + (0.0 if gales else math.inf) - normals) / _FADING)
-    wind, bearings = (
-        _wind_shares(vehicle, table, normals),
-        2 * np.pi * GOLDEN * np.arange(_WINDS, dtype=float),
-    )
-    out, back = _through_steady_air(wind) if is_steady(table) else _through_air(wind, bearings)
+    wind = _wind_shares(vehicle, table, normals)
+    out, back = _through_steady_air(wind) if is_steady(table) else _through_air(wind)
     pace, door = factor_of(table, "flight"), drop * factor_of(table, "service").cv
     per_distance = pace.mean / float(vehicle["speed"])
     distance, noise = out + back, np.hypot(out, back) * per_distance * pace.cv

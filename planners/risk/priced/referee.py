@@ -77,16 +77,20 @@ class PricedReferee(Referee):
 
     def model(self, routes: list[list[int]], fleet: Fleet, reach: Reach) -> TourModel:
         model = super().model(routes, fleet, reach)
-        if (reach == FINE or self.minds_headings) and not model.rates["directed"][0]:
-            exact = directed(self.problem, model)  # slower, but it knows signals, slow legs and headings
-            model = exact if self.minds_headings or np.abs(exact.legs["toll"]).max() > _LEAST_TOLL else model
         if self.minds_headings:
-            vehicle, places = self._brief.plain.vehicles[0], self._days.places[model.sites]
-            model = replace(
-                model,
-                fines=model.fines._replace(headwinds=headwinds(vehicle, self._table, places, self._target)),
-            )
+            model = self._with_headwinds(model)
+        elif reach == FINE and not model.rates["directed"][0]:
+            exact = directed(self.problem, model)  # slower, but it knows signals and slow legs
+            model = exact if np.abs(exact.legs["toll"]).max() > _LEAST_TOLL else model
         return self.priced(model)
+
+    def _with_headwinds(self, model: TourModel) -> TourModel:
+        """And directed, since only such a model knows which way round a flight is flown."""
+        if not model.rates["directed"][0]:
+            model = directed(self.problem, model)
+        vehicle, places = self._brief.plain.vehicles[0], self._days.places[model.sites]
+        against = headwinds(vehicle, self._table, places, self._target)
+        return replace(model, fines=model.fines._replace(headwinds=against))
 
     def priced(self, model: TourModel) -> TourModel:
         price = self.price / model.worth

@@ -59,10 +59,9 @@ def _costs(model: TourModel, operations: Operations, road: Array) -> Array:
     length, across = flying - 2 * rates["overhead"], straight - rates["overhead"]
     headway = headway_times_length(length, across, abs(out - back)) / np.maximum(length, 1e-9)
     barred = (driving > rates["max_driving"]) | (flying + rates["drift"] * headway > rates["max_flying"])
-    round_trip = operations.end - operations.start == len(operations.places) - 1
-    cost[barred | (operations.start == operations.drop) | (round_trip & (not rates["round_trips"]))] = (
-        math.inf
-    )
+    if not rates["round_trips"]:
+        barred |= operations.end - operations.start == len(operations.places) - 1
+    cost[barred | (operations.start == operations.drop)] = math.inf
     return np.asarray(cost)
 
 
